@@ -1,0 +1,17 @@
+//! Depth from two cameras by the binocular energy model, without `std` or an allocator.
+
+#![cfg_attr(not(test), no_std)]
+
+mod arch;
+mod config;
+mod error;
+mod image;
+mod matcher;
+mod number;
+
+pub use arch::Backend;
+pub use config::{Config, Preset};
+pub use error::Error;
+pub use image::Image;
+pub use matcher::{Matcher, Row};
+pub use number::{Disparity, Fixed, Float, Number};

@@ -1,0 +1,23 @@
+//! The result of a match.
+
+use ndarray::Array2;
+
+/// Disparity and confidence for each pixel of the left view, indexed `[y, x]`.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct DisparityMap {
+    /// `x_left - x_right` in pixels; +∞ where there is no match.
+    pub disparity: Array2<f32>,
+    /// From 1 (a guess) to 255 (certain); 0 where there is no match.
+    pub confidence: Array2<u8>,
+}
+
+impl DisparityMap {
+    /// A map of `(height, width)` pixels, none of them matched.
+    pub(crate) fn unmatched(shape: (usize, usize)) -> Self {
+        Self {
+            disparity: Array2::from_elem(shape, f32::INFINITY),
+            confidence: Array2::zeros(shape),
+        }
+    }
+}

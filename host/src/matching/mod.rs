@@ -1,0 +1,85 @@
+//! Matching a rectified pair that is in memory.
+
+mod hybrid;
+
+use std::num::NonZeroUsize;
+use std::ops::RangeInclusive;
+
+use horopter_core::{Backend, Config, Fixed, Float, Preset};
+use ndarray::ArrayView2;
+
+use crate::{DisparityMap, Error, Result};
+
+/// The arithmetic to match in.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Numeric {
+    /// The core's integers: the bits that a microcontroller gives.
+    #[default]
+    Fixed,
+    /// The core's `f32`.
+    Float,
+    /// Slow `f64`, written from the equations and sharing no arithmetic with the core.
+    Reference,
+}
+
+/// How to match. Start from [`Options::new`] and set fields.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// The disparities to search, in pixels.
+    pub disparities: RangeInclusive<i32>,
+    /// The trade between accuracy and cost.
+    pub preset: Preset,
+    /// The arithmetic.
+    pub numeric: Numeric,
+    /// The most threads to use. The result does not depend on it.
+    pub threads: NonZeroUsize,
+    /// The inner loops. The result does not depend on them.
+    pub backend: Backend,
+}
+
+impl Options {
+    /// Balanced, in fixed point, on one thread and the fastest back end.
+    pub fn new(disparities: RangeInclusive<i32>) -> Self {
+        Self {
+            disparities,
+            preset: Preset::default(),
+            numeric: Numeric::default(),
+            threads: NonZeroUsize::MIN,
+            backend: Backend::best(),
+        }
+    }
+
+    /// The workspace that the core needs for views of this size; `None` for the reference.
+    pub fn workspace_bytes(&self, width: usize, height: usize) -> Result<Option<usize>> {
+        let config = self.config(width, height)?;
+        Ok(match self.numeric {
+            Numeric::Fixed => Some(config.workspace_bytes::<Fixed>()),
+            Numeric::Float => Some(config.workspace_bytes::<Float>()),
+            Numeric::Reference => None,
+        })
+    }
+
+    pub(crate) fn config(&self, width: usize, height: usize) -> Result<Config> {
+        Ok(Config::new(width, height, self.disparities.clone())?.with_preset(self.preset))
+    }
+}
+
+/// Matches a rectified grey pair exactly as given: no alignment and no search for a range.
+pub fn disparity(
+    left: ArrayView2<'_, u8>,
+    right: ArrayView2<'_, u8>,
+    options: &Options,
+) -> Result<DisparityMap> {
+    let (height, width) = left.dim();
+    if left.dim() != right.dim() {
+        return Err(Error::Invalid(format!(
+            "the left view is {width}x{height} but the right is {}x{}; both must be the same size",
+            right.ncols(),
+            right.nrows()
+        )));
+    }
+    let config = options.config(width, height)?;
+    hybrid::disparity(left, right, config, options)
+}

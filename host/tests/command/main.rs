@@ -1,0 +1,1 @@
+//! Runs the `horopter` command as a user would, one module a topic.

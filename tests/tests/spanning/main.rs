@@ -1,0 +1,1 @@
+//! Tests that span crates, one module a topic, linked as one program.
