@@ -8,6 +8,7 @@ mod error;
 mod image;
 mod matcher;
 mod number;
+pub mod raw;
 
 pub use arch::Backend;
 pub use config::{Config, Preset};
