@@ -23,3 +23,34 @@ pub enum Error {
     #[error("{0}")]
     Invalid(String),
 }
+
+impl Error {
+    /// Blames the file at `path`, unless a file is blamed already.
+    #[must_use]
+    pub fn in_file(self, path: impl AsRef<std::path::Path>) -> Self {
+        match self {
+            Self::File { .. } => self,
+            _ => Self::file(path, self),
+        }
+    }
+
+    pub(crate) fn file(path: impl AsRef<std::path::Path>, cause: impl std::fmt::Display) -> Self {
+        // Causes from other crates may run over several lines.
+        let cause = cause.to_string();
+        Self::File {
+            path: path.as_ref().to_owned(),
+            cause: cause.split_whitespace().collect::<Vec<_>>().join(" "),
+        }
+    }
+
+    pub(crate) fn io(path: impl AsRef<std::path::Path>, cause: &std::io::Error) -> Self {
+        match cause.kind() {
+            std::io::ErrorKind::NotFound => Self::file(path, "no such file or folder"),
+            _ => Self::file(path, cause),
+        }
+    }
+
+    pub(crate) fn invalid(cause: impl Into<String>) -> Self {
+        Self::Invalid(cause.into())
+    }
+}

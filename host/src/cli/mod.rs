@@ -1,5 +1,11 @@
 //! The command line: one module a subcommand, each with its `Args` and a `run`.
 
+mod args;
+mod bench;
+mod disparity;
+mod eval;
+mod report;
+
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
@@ -13,20 +19,25 @@ struct Cli {
 }
 
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    Disparity(Box<disparity::Args>),
+    Eval(eval::Args),
+    Bench(Box<bench::Args>),
+}
 
 impl Command {
     fn run(self) -> horopter::Result<ExitCode> {
-        match self {}
+        match self {
+            Self::Disparity(args) => disparity::run(&args),
+            Self::Eval(args) => eval::run(&args),
+            Self::Bench(args) => bench::run(&args),
+        }
     }
 }
 
 pub fn run() -> ExitCode {
-    let parse: fn() -> Option<Cli> = || Some(Cli::parse());
-    parse()
-        .map_or(Ok(ExitCode::FAILURE), |cli| cli.command.run())
-        .unwrap_or_else(|error| {
-            eprintln!("error: {error}");
-            ExitCode::FAILURE
-        })
+    Cli::parse().command.run().unwrap_or_else(|error| {
+        report::error(&error);
+        ExitCode::FAILURE
+    })
 }

@@ -1,1 +1,4 @@
 //! Runs the `horopter` command as a user would, one module a topic.
+
+mod disparity;
+mod support;

@@ -1,0 +1,94 @@
+//! `horopter bench`
+
+use std::fmt;
+use std::num::NonZeroUsize;
+use std::process::ExitCode;
+
+use horopter::{Numeric, Result, Timing};
+
+use super::args::{MatchArgs, PairArgs, RangeArgs};
+use super::report;
+
+/// Time whole matches, from grey images in memory to the finished map
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    pair: PairArgs,
+    /// How many matches to time [default: as many as fill 0.3 s, and at least 5]
+    #[arg(long, value_name = "N")]
+    runs: Option<NonZeroUsize>,
+    /// Print one line of JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    range: RangeArgs,
+    #[command(flatten)]
+    matching: MatchArgs,
+}
+
+#[derive(serde::Serialize)]
+struct Report {
+    #[serde(flatten)]
+    timing: Timing,
+    workspace_bytes: Option<usize>,
+    backend: &'static str,
+    preset: &'static str,
+    threads: NonZeroUsize,
+    width: usize,
+    height: usize,
+    min_disparity: i32,
+    max_disparity: i32,
+}
+
+pub fn run(args: &Args) -> Result<ExitCode> {
+    let (left, right) = args.pair.read()?;
+    let options = args.matching.options(args.range.or_default());
+    let (height, width) = left.dim();
+    let result = Report {
+        timing: horopter::time_disparity(left.view(), right.view(), &options, args.runs)?,
+        workspace_bytes: options.workspace_bytes(width, height)?,
+        backend: match options.numeric {
+            Numeric::Reference => "reference",
+            _ => options.backend.name(),
+        },
+        preset: options.preset.name(),
+        threads: options.threads,
+        width,
+        height,
+        min_disparity: *options.disparities.start(),
+        max_disparity: *options.disparities.end(),
+    };
+    if args.json {
+        report::json(result)?;
+    } else {
+        report::text(result)?;
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Timing {
+            median_ms,
+            min_ms,
+            max_ms,
+            runs,
+            ..
+        } = self.timing;
+        let per_pixel = 1e6 * median_ms / (self.width * self.height) as f64;
+        writeln!(f, "size       {}x{}", self.width, self.height)?;
+        writeln!(
+            f,
+            "range      {} to {}",
+            self.min_disparity, self.max_disparity
+        )?;
+        writeln!(f, "preset     {}", self.preset)?;
+        writeln!(f, "back end   {}", self.backend)?;
+        writeln!(f, "threads    {}", self.threads)?;
+        if let Some(bytes) = self.workspace_bytes {
+            writeln!(f, "workspace  {bytes} bytes")?;
+        }
+        writeln!(f, "runs       {runs}, from {min_ms:.3} to {max_ms:.3} ms")?;
+        write!(f, "median     {median_ms:.3} ms, {per_pixel:.1} ns a pixel")
+    }
+}

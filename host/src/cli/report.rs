@@ -1,0 +1,45 @@
+//! Talking to the user: results on standard output, all else on standard error.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+
+use horopter::{Error, Result};
+use serde::Serialize;
+
+/// Raised when a key of the JSON reports goes or changes its meaning.
+const JSON_VERSION: u32 = 1;
+
+/// Prints a result. A reader that has seen enough and closed the pipe is no failure.
+pub fn text(result: impl Display) -> Result<()> {
+    match writeln!(io::stdout(), "{result}") {
+        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::Invalid(format!("standard output: {cause}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Prints the fields of `result`, and the version of the report, as one line of JSON.
+pub fn json(result: impl Serialize) -> Result<()> {
+    #[derive(Serialize)]
+    struct Versioned<T> {
+        version: u32,
+        #[serde(flatten)]
+        result: T,
+    }
+    let version = JSON_VERSION;
+    let line = serde_json::to_string(&Versioned { version, result });
+    text(line.map_err(|cause| Error::Invalid(cause.to_string()))?)
+}
+
+/// Says what was chosen or done.
+pub fn note(message: impl Display) {
+    // A file's name may hold a line break, and there is nowhere to report a failure here.
+    let line = message.to_string().replace(char::is_control, "?");
+    let _ = writeln!(io::stderr(), "{line}");
+}
+
+/// Says what failed.
+pub fn error(error: &Error) {
+    note(format_args!("error: {error}"));
+}

@@ -1,0 +1,183 @@
+//! From files to a pair of 8-bit grey views.
+
+use std::path::{Path, PathBuf};
+
+use ndarray::{Array2, Axis, Slice};
+
+use super::raw::{Raw, RawFormat, demosaic};
+use super::{raster, read_with};
+use crate::{Error, Result};
+
+/// One sample in this many may lie above the bit depth that is inferred, so that hot pixels or a
+/// frame counter in the first row do not cost the rest their contrast.
+const SAMPLES_PER_OUTLIER: usize = 1000;
+
+/// How one frame holds two views. The left view comes first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Layout {
+    /// Each row holds one view's row, then the other's.
+    SideBySide,
+    /// One view is above the other.
+    TopBottom,
+    /// The views' pixels alternate along each row.
+    Interleaved,
+    /// The views' rows alternate.
+    InterleavedRows,
+}
+
+/// Where a pair is stored.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Source {
+    /// A file for each view.
+    Views {
+        /// The left view's file.
+        left: PathBuf,
+        /// The right view's file.
+        right: PathBuf,
+    },
+    /// One file that holds both.
+    Frame {
+        /// The file.
+        path: PathBuf,
+        /// Where the views are in it.
+        layout: Layout,
+    },
+}
+
+/// How to read a [`Source`]. Start from the default and set fields.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// The right view comes first.
+    pub swap: bool,
+    /// The files are sensor dumps.
+    pub raw: Option<Raw>,
+    /// How many low bits of a 16-bit sample are in use, 8 to 16. By default, the fewest that hold
+    /// 99.9 % of the samples of both views.
+    pub bits: Option<u32>,
+}
+
+impl Source {
+    /// The one or two files.
+    pub fn paths(&self) -> Vec<&Path> {
+        match self {
+            Self::Views { left, right } => vec![left, right],
+            Self::Frame { path, .. } => vec![path],
+        }
+    }
+
+    /// The left and right views, of equal size, in 8-bit grey.
+    pub fn read(&self, options: &ReadOptions) -> Result<(Array2<u8>, Array2<u8>)> {
+        if let Some(bits @ (..8 | 17..)) = options.bits {
+            return Err(Error::Invalid(format!(
+                "the bit depth is {bits}; it must be 8 to 16"
+            )));
+        }
+        let mut views = self.samples(options.raw)?;
+        if options.swap {
+            views.reverse();
+        }
+        let bits = options.bits.unwrap_or_else(|| bits_in_use(&views));
+        let [left, right] = views.map(|view| view.narrow(bits));
+        match options.raw.map(|raw| raw.format) {
+            Some(RawFormat::Bayer) => Ok((demosaic(left.view())?, demosaic(right.view())?)),
+            _ => Ok((left, right)),
+        }
+    }
+
+    fn samples(&self, raw: Option<Raw>) -> Result<[Samples; 2]> {
+        match self {
+            Self::Frame { path, layout } => {
+                let views = Samples::read(path, raw)?.split(*layout);
+                views.map_err(|error| error.in_file(path))
+            }
+            Self::Views { left, right } => {
+                let views = [Samples::read(left, raw)?, Samples::read(right, raw)?];
+                let [first, second] = views.each_ref().map(Samples::size);
+                if first != second {
+                    return Err(Error::Invalid(format!(
+                        "{} is {first} but {} is {second}; both views must be the same size",
+                        left.display(),
+                        right.display()
+                    )));
+                }
+                Ok(views)
+            }
+        }
+    }
+}
+
+/// Reads a PNG, JPEG, PNM, BMP or TIFF image as 8-bit grey.
+///
+/// Read the views of a pair together, with [`Source::read`], so that 16-bit ones are scaled alike.
+pub fn read_grey(path: impl AsRef<Path>) -> Result<Array2<u8>> {
+    let samples = Samples::read(path.as_ref(), None)?;
+    Ok(samples.narrow(bits_in_use(std::slice::from_ref(&samples))))
+}
+
+/// Grey values at the depth that their file has.
+struct Samples {
+    values: Array2<u16>,
+    deep: bool,
+}
+
+impl Samples {
+    fn read(path: &Path, raw: Option<Raw>) -> Result<Self> {
+        let (values, deep) = read_with(path, |bytes| match raw {
+            Some(raw) => Ok((raw.decode(bytes)?, raw.is_deep())),
+            None => raster::decode(bytes).map(|raster| (raster.grey, raster.deep)),
+        })?;
+        Ok(Self { values, deep })
+    }
+
+    fn size(&self) -> String {
+        format!("{}x{}", self.values.ncols(), self.values.nrows())
+    }
+
+    fn split(&self, layout: Layout) -> Result<[Self; 2]> {
+        let (axis, side) = match layout {
+            Layout::SideBySide | Layout::Interleaved => (Axis(1), "width"),
+            Layout::TopBottom | Layout::InterleavedRows => (Axis(0), "height"),
+        };
+        let length = self.values.len_of(axis);
+        if !length.is_multiple_of(2) {
+            return Err(Error::Invalid(format!(
+                "the frame is {}, and an odd {side} cannot hold two equal views; check --layout",
+                self.size()
+            )));
+        }
+        let halves = match layout {
+            Layout::SideBySide | Layout::TopBottom => {
+                [Slice::from(..length / 2), Slice::from(length / 2..)]
+            }
+            Layout::Interleaved | Layout::InterleavedRows => {
+                [0, 1].map(|first| Slice::new(first, None, 2))
+            }
+        };
+        Ok(halves.map(|half| Self {
+            values: self.values.slice_axis(axis, half).to_owned(),
+            deep: self.deep,
+        }))
+    }
+
+    /// The top 8 of a deep sample's low `bits`.
+    fn narrow(&self, bits: u32) -> Array2<u8> {
+        let shift = if self.deep { bits - 8 } else { 0 };
+        self.values.mapv(|value| (value >> shift).min(255) as u8)
+    }
+}
+
+/// The fewest bits, and at least 8, that hold the deep samples but for outliers.
+fn bits_in_use(views: &[Samples]) -> u32 {
+    let mut needing = [0; 17];
+    for view in views.iter().filter(|view| view.deep) {
+        for value in &view.values {
+            needing[(u16::BITS - value.leading_zeros()) as usize] += 1;
+        }
+    }
+    let outliers = needing.iter().sum::<usize>() / SAMPLES_PER_OUTLIER;
+    let enough = |&bits: &usize| needing[bits + 1..].iter().sum::<usize>() <= outliers;
+    (8..16).find(enough).unwrap_or(16) as u32
+}
