@@ -61,6 +61,8 @@ pub enum Error {
     },
     /// This build or processor lacks the back end.
     Backend(Backend),
+    /// A rig, rectification table or set of sectors breaks the rule that the text gives.
+    Geometry(&'static str),
 }
 
 impl fmt::Display for Error {
@@ -106,6 +108,7 @@ impl fmt::Display for Error {
                 "the {} back end is not available on this processor",
                 backend.name()
             ),
+            Self::Geometry(rule) => f.write_str(rule),
         }
     }
 }

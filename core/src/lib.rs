@@ -4,15 +4,19 @@
 
 mod arch;
 mod config;
+mod depth;
 mod error;
 mod image;
 mod matcher;
 mod number;
+mod obstacles;
 pub mod raw;
 
 pub use arch::Backend;
 pub use config::{Config, Preset};
+pub use depth::Triangulator;
 pub use error::Error;
 pub use image::Image;
 pub use matcher::{Matcher, Row};
 pub use number::{Disparity, Fixed, Float, Number};
+pub use obstacles::Obstacles;
