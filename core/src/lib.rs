@@ -3,6 +3,7 @@
 #![cfg_attr(not(test), no_std)]
 
 mod arch;
+mod blank;
 mod config;
 mod depth;
 mod error;
@@ -11,8 +12,10 @@ mod matcher;
 mod number;
 mod obstacles;
 pub mod raw;
+mod rectify;
 
 pub use arch::Backend;
+pub use blank::BlankMask;
 pub use config::{Config, Preset};
 pub use depth::Triangulator;
 pub use error::Error;
@@ -20,3 +23,4 @@ pub use image::Image;
 pub use matcher::{Matcher, Row};
 pub use number::{Disparity, Fixed, Float, Number};
 pub use obstacles::Obstacles;
+pub use rectify::{Interpolation, Rectifier, RectifyTable};

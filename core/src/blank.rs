@@ -1,0 +1,292 @@
+//! Withdrawing matches where a view shows nothing: black borders and saturated areas.
+
+use crate::{Config, Error, Number};
+
+/// Grey levels that count as clipped. They allow for a compressor's rounding.
+const BLACK: u8 = 1;
+const WHITE: u8 = 254;
+
+/// The side, in pixels, of the smallest clipped square that is blank. Smaller specks lie within
+/// the filters' and the pooling's reach of real texture, and are matched well.
+const SIDE: usize = 16;
+
+/// Gives "no match" to pixels that lie in a blank area of the left view, or whose match lies in one
+/// of the right.
+///
+/// An area is blank if it is all black or all white and a square of 16 pixels fits in it. The
+/// square may overhang the frame, so a border of any thickness counts.
+///
+/// ```
+/// use horopter_core::{BlankMask, Float};
+///
+/// let mut workspace = [0; BlankMask::workspace_bytes(4, 0)];
+/// let mut mask = BlankMask::new(4, 1, 0, &mut workspace)?;
+/// mask.push(0, &[90, 30, 70, 255], &[30, 70, 50, 60])?;
+/// let (mut disparity, mut confidence) = ([1.0; 4], [200; 4]);
+/// mask.apply::<Float>(0, &mut disparity, &mut confidence)?;
+/// assert_eq!(disparity, [1.0, 1.0, 1.0, f32::INFINITY]);
+/// # Ok::<(), horopter_core::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct BlankMask<'w> {
+    width: usize,
+    height: usize,
+    pushed: usize,
+    views: [View<'w>; 2],
+}
+
+#[derive(Debug)]
+struct View<'w> {
+    /// For each column, how many of its latest pixels are white (positive) or black (negative).
+    runs: &'w mut [i8],
+    /// A bit for each pixel of the latest rows, as a ring.
+    blank: &'w mut [u8],
+}
+
+impl<'w> BlankMask<'w> {
+    /// The delay at which a row's mask is final. With less, the top of each blank area is missed.
+    pub const SETTLED_ROWS: usize = SIDE - 1;
+
+    /// The bytes of workspace that [`new`](Self::new) needs.
+    pub const fn workspace_bytes(width: usize, delay_rows: usize) -> usize {
+        let bits = width
+            .div_ceil(8)
+            .saturating_mul(delay_rows.saturating_add(1));
+        bits.saturating_add(width).saturating_mul(2)
+    }
+
+    /// A mask for frames of `width` by `height` pixels, to be applied to a row no more than
+    /// `delay_rows` after it was pushed. Behind a matcher that is [`Config::latency_rows`].
+    pub fn new(
+        width: usize,
+        height: usize,
+        delay_rows: usize,
+        workspace: &'w mut [u8],
+    ) -> Result<Self, Error> {
+        Config::check_size(width, height)?;
+        let (expected, actual) = (Self::workspace_bytes(width, delay_rows), workspace.len());
+        if actual < expected {
+            return Err(Error::Workspace { expected, actual });
+        }
+        let views = <[_; 2]>::from(workspace[..expected].split_at_mut(expected / 2)).map(|half| {
+            let (runs, blank) = half.split_at_mut(width);
+            let runs = bytemuck::cast_slice_mut(runs);
+            View { runs, blank }
+        });
+        Ok(Self {
+            width,
+            height,
+            pushed: 0,
+            views,
+        })
+    }
+
+    /// Takes row `y` of both views, as the matcher gets them. Row 0 starts a frame at any time.
+    pub fn push(&mut self, y: usize, left: &[u8], right: &[u8]) -> Result<(), Error> {
+        if y != 0 && (y != self.pushed || y == self.height) {
+            return Err(Error::RowOrder {
+                expected: self.pushed % self.height,
+                actual: y,
+            });
+        }
+        self.check_lengths([left.len(), right.len()])?;
+        for (view, row) in self.views.iter_mut().zip([left, right]) {
+            view.extend_runs(y, row);
+            // A square that overhangs the bottom of the frame needs fewer rows.
+            let fewest = if y + 1 == self.height { 1 } else { SIDE };
+            for rows in (fewest..=SIDE).rev() {
+                view.mark_squares(y, rows.min(y + 1));
+            }
+        }
+        self.pushed = y + 1;
+        Ok(())
+    }
+
+    /// Withdraws the blank pixels of row `y` of a map.
+    pub fn apply<N: Number>(
+        &self,
+        y: usize,
+        disparity: &mut [N::Disparity],
+        confidence: &mut [u8],
+    ) -> Result<(), Error> {
+        let [left, right] = &self.views;
+        if y >= self.pushed || self.pushed - y > left.rows_kept() {
+            return Err(Error::Geometry(
+                "a row can be masked only after it was pushed, and within the mask's delay",
+            ));
+        }
+        self.check_lengths([disparity.len(), confidence.len()])?;
+        let [left, right] = [left, right].map(|view| &view.blank[view.row(y)]);
+        if left.iter().chain(right).all(|&bits| bits == 0) {
+            return Ok(());
+        }
+        let is_set = |row: &[u8], x: usize| row.get(x / 8).is_some_and(|b| b >> (x % 8) & 1 == 1);
+        for (x, (disparity, confidence)) in disparity.iter_mut().zip(confidence).enumerate() {
+            let partner = whole_pixels::<N>(*disparity).and_then(|d| x.checked_add_signed(-d));
+            if is_set(left, x) || partner.is_some_and(|x| is_set(right, x)) {
+                (*disparity, *confidence) = (N::NO_MATCH, 0);
+            }
+        }
+        Ok(())
+    }
+
+    fn check_lengths(&self, lengths: [usize; 2]) -> Result<(), Error> {
+        let expected = self.width;
+        match lengths.into_iter().find(|&length| length != expected) {
+            Some(actual) => Err(Error::Length { expected, actual }),
+            None => Ok(()),
+        }
+    }
+}
+
+/// The nearest whole disparity. The test of its type is resolved at compile time.
+fn whole_pixels<N: Number>(disparity: N::Disparity) -> Option<isize> {
+    match bytemuck::try_cast::<_, crate::Disparity>(disparity) {
+        Ok(fixed) => fixed.get().map(|d| d.saturating_round().to_num()),
+        Err(_) => {
+            let pixels: f32 = disparity.into();
+            (pixels.abs() <= Config::MAX_SIDE as f32).then(|| libm::roundf(pixels) as isize)
+        }
+    }
+}
+
+impl View<'_> {
+    fn rows_kept(&self) -> usize {
+        self.blank.len() / self.runs.len().div_ceil(8)
+    }
+
+    fn row(&self, y: usize) -> core::ops::Range<usize> {
+        let (slot, bytes) = (y % self.rows_kept(), self.runs.len().div_ceil(8));
+        slot * bytes..(slot + 1) * bytes
+    }
+
+    fn extend_runs(&mut self, y: usize, row: &[u8]) {
+        if y == 0 {
+            self.runs.fill(0);
+        }
+        for (run, &pixel) in self.runs.iter_mut().zip(row) {
+            *run = match pixel {
+                ..=BLACK => (*run).min(0).saturating_sub(1),
+                WHITE.. => (*run).max(0).saturating_add(1),
+                _ => 0,
+            };
+        }
+        let row = self.row(y);
+        self.blank[row].fill(0);
+    }
+
+    /// Marks the squares whose visible part is `rows` tall and ends at row `y`.
+    fn mark_squares(&mut self, y: usize, rows: usize) {
+        let shade = |run: i8| run.signum() * i8::from(usize::from(run.unsigned_abs()) >= rows);
+        let (width, mut start) = (self.runs.len(), 0);
+        while let Some(skip) = self.runs[start..].iter().position(|&run| shade(run) != 0) {
+            start += skip;
+            let same = |&&run: &&i8| shade(run) == shade(self.runs[start]);
+            let end = start + self.runs[start..].iter().take_while(same).count();
+            if end - start >= SIDE || start == 0 || end == width {
+                for above in 0..rows.min(self.rows_kept()) {
+                    let row = self.row(y - above);
+                    set_bits(&mut self.blank[row], start, end);
+                }
+            }
+            start = end;
+        }
+    }
+}
+
+fn set_bits(row: &mut [u8], start: usize, end: usize) {
+    let (first, last) = (start / 8, (end - 1) / 8);
+    for (i, byte) in row.iter_mut().enumerate().take(last + 1).skip(first) {
+        let from = if i == first {
+            0xff << (start % 8)
+        } else {
+            0xff
+        };
+        let to = if i == last {
+            0xff >> (7 - (end - 1) % 8)
+        } else {
+            0xff
+        };
+        *byte |= from & to;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+    use crate::{Disparity, Fixed, Float};
+
+    /// Tries every placing of the square over the pixel.
+    fn is_blank(view: &[Vec<u8>], x: isize, y: isize) -> bool {
+        let pixel = |x: isize, y: isize| view.get(y as usize)?.get(x as usize).copied();
+        let Some(shade @ (0 | 255)) = pixel(x, y) else {
+            return false;
+        };
+        let fits = |left: isize, top: isize| {
+            (0..256).all(|i| pixel(left + i % 16, top + i / 16).is_none_or(|p| p == shade))
+        };
+        (0..256).any(|i| fits(x - i % 16, y - i / 16))
+    }
+
+    fn view(width: usize, height: usize) -> impl Strategy<Value = Vec<Vec<u8>>> {
+        let patch = (0..width, 0..height, 1..30usize, 1..30usize, any::<bool>());
+        prop::collection::vec(patch, 0..5).prop_map(move |patches| {
+            let mut view = vec![vec![100; width]; height];
+            for (x, y, across, down, white) in patches {
+                for row in view.iter_mut().skip(y).take(down) {
+                    row[x..width.min(x + across)].fill(if white { 255 } else { 0 });
+                }
+            }
+            view
+        })
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            rng_seed: RngSeed::Fixed(3), cases: 100, ..Default::default()
+        })]
+
+        #[test]
+        fn agrees_with_a_morphological_opening(
+            (left, right) in (1..50usize, 1..50usize).prop_flat_map(|(w, h)| (view(w, h), view(w, h))),
+            shift in -3..6i16,
+        ) {
+            let (width, height, delay) = (left[0].len(), left.len(), BlankMask::SETTLED_ROWS);
+            let mut workspace = vec![0xff; BlankMask::workspace_bytes(width, delay)];
+            let mut mask = BlankMask::new(width, height, delay, &mut workspace)?;
+            for now in 0..height + delay {
+                if now < height {
+                    mask.push(now, &left[now], &right[now])?;
+                }
+                let Some(y) = now.checked_sub(delay) else { continue };
+                let disparity = Disparity::from_bits(32 * shift - 10);
+                let (mut fixed, mut float) = (vec![disparity; width], vec![disparity.into(); width]);
+                let mut confidence = vec![9; width];
+                mask.apply::<Fixed>(y, &mut fixed, &mut confidence)?;
+                mask.apply::<Float>(y, &mut float, &mut confidence)?;
+                for x in 0..width {
+                    let (column, row) = (x as isize, y as isize);
+                    let blank = is_blank(&left, column, row)
+                        || is_blank(&right, column - isize::from(shift), row);
+                    prop_assert_eq!(fixed[x] == Disparity::NO_MATCH, blank);
+                    prop_assert_eq!((float[x], confidence[x] == 0), (fixed[x].into(), blank));
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn rows_outside_the_delay_are_refused() {
+        let mut workspace = [0; BlankMask::workspace_bytes(2, 1)];
+        let mut mask = BlankMask::new(2, 5, 1, &mut workspace).unwrap();
+        (0..3).for_each(|y| mask.push(y, &[0; 2], &[0; 2]).unwrap());
+        let allowed =
+            [0, 1, 2, 3].map(|y| mask.apply::<Float>(y, &mut [0.0; 2], &mut [0; 2]).is_ok());
+        assert_eq!(allowed, [false, true, true, false]);
+        assert!(mask.push(4, &[0; 2], &[0; 2]).is_err());
+        assert!(mask.push(3, &[0; 2], &[0; 3]).is_err());
+    }
+}
