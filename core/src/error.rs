@@ -63,6 +63,8 @@ pub enum Error {
     Backend(Backend),
     /// A rig, rectification table or set of sectors breaks the rule that the text gives.
     Geometry(&'static str),
+    /// A model's parameter is out of range; the text names it and its limits.
+    Parameter(&'static str),
 }
 
 impl fmt::Display for Error {
@@ -108,7 +110,7 @@ impl fmt::Display for Error {
                 "the {} back end is not available on this processor",
                 backend.name()
             ),
-            Self::Geometry(rule) => f.write_str(rule),
+            Self::Geometry(rule) | Self::Parameter(rule) => f.write_str(rule),
         }
     }
 }

@@ -13,6 +13,7 @@ mod number;
 mod obstacles;
 pub mod raw;
 mod rectify;
+pub mod temporal;
 
 pub use arch::Backend;
 pub use blank::BlankMask;
