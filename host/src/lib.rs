@@ -4,11 +4,16 @@
 
 mod error;
 mod evaluate;
+#[allow(dead_code)]
+pub mod experiments;
 mod fill;
 pub mod formats;
 mod map;
 mod matching;
 pub mod picture;
+#[allow(dead_code)]
+mod plot;
+pub mod stimulus;
 mod timing;
 
 pub use error::{Error, Result};
@@ -18,4 +23,5 @@ pub use horopter_core::{Backend, Preset};
 pub use map::DisparityMap;
 pub use matching::{Numeric, Options, disparity};
 pub use ndarray;
+pub use plot::Figure;
 pub use timing::{Timing, time_disparity};

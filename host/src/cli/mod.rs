@@ -5,6 +5,7 @@ mod bench;
 mod disparity;
 mod eval;
 mod report;
+mod reproduce;
 
 use std::process::ExitCode;
 
@@ -23,6 +24,7 @@ enum Command {
     Disparity(Box<disparity::Args>),
     Eval(eval::Args),
     Bench(Box<bench::Args>),
+    Reproduce(reproduce::Args),
 }
 
 impl Command {
@@ -31,6 +33,7 @@ impl Command {
             Self::Disparity(args) => disparity::run(&args),
             Self::Eval(args) => eval::run(&args),
             Self::Bench(args) => bench::run(&args),
+            Self::Reproduce(args) => reproduce::run(&args),
         }
     }
 }

@@ -1,0 +1,121 @@
+//! What a paper says, and how a measurement is judged against it.
+
+use std::fmt;
+
+use serde::Serialize;
+
+/// One statement of a paper, fixed before anything is measured.
+#[derive(Debug)]
+pub(super) struct Claim {
+    pub id: &'static str,
+    /// The quantity that is measured, with its unit.
+    pub measure: &'static str,
+    pub published: Published,
+    pub accept: Accept,
+}
+
+/// What a paper reports.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[serde(untagged)]
+#[non_exhaustive]
+pub enum Published {
+    /// A number that the paper prints, or that its equations give.
+    Value(f64),
+    /// A result that the paper only draws or describes.
+    Words(&'static str),
+}
+
+/// The measurements that uphold a claim. Bounds are inclusive, and NaN never passes.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Accept {
+    Between(f64, f64),
+    AtLeast(f64),
+    AtMost(f64),
+    /// Less than the measurement for another claim of the same experiment.
+    Below(&'static str),
+}
+
+/// A published result beside its reproduction. Percentages run from 0 to 100.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Finding {
+    /// Paper, figure and part, such as `chen01-fig7a`.
+    pub id: &'static str,
+    /// What the paper reports.
+    pub published: Published,
+    /// What the simulation gave.
+    pub measured: f64,
+    /// Whether that upholds the paper.
+    pub holds: bool,
+    /// The quantity that was measured, with its unit.
+    #[serde(skip)]
+    pub measure: &'static str,
+    /// The measurements that would hold, in words.
+    #[serde(skip)]
+    pub accepted: String,
+}
+
+pub(super) fn judge(claims: &[Claim], measured: &[f64]) -> Vec<Finding> {
+    assert_eq!(claims.len(), measured.len(), "one measurement a claim");
+    let pairs = || claims.iter().zip(measured.iter().copied());
+    pairs()
+        .map(|(claim, value)| Finding {
+            id: claim.id,
+            published: claim.published,
+            measured: value,
+            holds: match claim.accept {
+                Accept::Between(low, high) => (low..=high).contains(&value),
+                Accept::AtLeast(low) => value >= low,
+                Accept::AtMost(high) => value <= high,
+                Accept::Below(id) => pairs().any(|(other, above)| other.id == id && value < above),
+            },
+            measure: claim.measure,
+            accepted: claim.accept.to_string(),
+        })
+        .collect()
+}
+
+impl fmt::Display for Published {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Value(value) => value.fmt(f),
+            Self::Words(words) => words.fmt(f),
+        }
+    }
+}
+
+impl fmt::Display for Accept {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Between(low, high) => write!(f, "{low} to {high}"),
+            Self::AtLeast(low) => write!(f, "at least {low}"),
+            Self::AtMost(high) => write!(f, "at most {high}"),
+            Self::Below(id) => write!(f, "below {id}"),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_kind_of_check_can_pass_and_fail() {
+        let claims = [
+            ("a", Accept::Between(1.0, 2.0)),
+            ("b", Accept::AtLeast(1.0)),
+            ("c", Accept::AtMost(1.0)),
+            ("d", Accept::Below("a")),
+        ]
+        .map(|(id, accept)| Claim {
+            id,
+            measure: "",
+            published: Published::Value(1.0),
+            accept,
+        });
+        let holds = |measured: [f64; 4]| judge(&claims, &measured).into_iter().map(|f| f.holds);
+        assert!(holds([2.0, 1.0, 1.0, 1.9]).all(|holds| holds));
+        assert!(!holds([2.1, 0.9, 1.1, 2.1]).any(|holds| holds));
+        assert!(!holds([f64::NAN; 4]).any(|holds| holds));
+    }
+}

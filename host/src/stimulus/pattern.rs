@@ -1,0 +1,161 @@
+//! Patterns of contrast that extend for ever.
+
+use std::f64::consts::TAU;
+
+use super::{bounded, positive};
+use crate::{Error, Result};
+
+/// What a stimulus shows. Lengths are in pixels and angles in radians.
+///
+/// Between whole pixels, bars and random patterns are interpolated linearly.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Pattern {
+    /// An upright white bar on grey, centred on the origin.
+    Bar {
+        /// Its extent along x.
+        width: f64,
+        /// Its extent along y.
+        height: f64,
+    },
+    /// `cos(2π frequency (x cos orientation + y sin orientation) + phase)`.
+    Grating {
+        /// Cycles a pixel.
+        frequency: f64,
+        /// 0 gives vertical stripes.
+        orientation: f64,
+        /// The phase at the origin.
+        phase: f64,
+    },
+    /// White Gaussian noise about grey.
+    Noise {
+        /// The standard deviation of contrast.
+        deviation: f64,
+    },
+    /// Each pixel is drawn evenly from black to white (Chen and Qian 2004, fig. 8).
+    GreyDots,
+    /// Square dots on a grid.
+    Dots {
+        /// The side of a dot.
+        size: usize,
+        /// The share of the grid that holds a dot, from 0 to 1.
+        density: f64,
+        /// The shades of dots and ground.
+        polarity: Polarity,
+    },
+}
+
+/// The shades of random dots and their ground.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Polarity {
+    /// Dots of +1 on −1.
+    WhiteOnBlack,
+    /// Dots of +1 on 0.
+    WhiteOnGrey,
+    /// Dots of +1 or −1 on 0.
+    Mixed,
+}
+
+impl Pattern {
+    /// Julesz's pattern: each pixel is black or white with equal odds.
+    pub const DOTS: Self = Self::Dots {
+        size: 1,
+        density: 0.5,
+        polarity: Polarity::WhiteOnBlack,
+    };
+
+    /// Gaussian noise that 8 bits hold to four standard deviations.
+    pub const NOISE: Self = Self::Noise { deviation: 0.25 };
+
+    pub(super) fn check(&self) -> Result<()> {
+        match *self {
+            Self::Bar { width, height } => {
+                positive("bar's width", width)?;
+                positive("bar's height", height)
+            }
+            Self::Grating {
+                frequency,
+                orientation,
+                phase,
+            } => {
+                positive("grating's frequency", frequency)?;
+                bounded("grating's angle", &[orientation, phase])
+            }
+            Self::Noise { deviation } => positive("noise's deviation", deviation),
+            Self::GreyDots => Ok(()),
+            Self::Dots { density, .. } if !(0.0..=1.0).contains(&density) => Err(Error::Invalid(
+                format!("the dot density is {density}; it must be 0 to 1"),
+            )),
+            Self::Dots { size, .. } => positive("dot size", size as f64),
+        }
+    }
+
+    /// The contrast of a pixel centred on `(x, y)`.
+    pub(super) fn contrast(&self, seed: u64, x: f64, y: f64) -> f64 {
+        let bits = |x: i64, y: i64| derive_seed(derive_seed(seed, y as u64), x as u64);
+        match *self {
+            Self::Bar { width, height } => coverage(x, width) * coverage(y, height),
+            Self::Grating {
+                frequency,
+                orientation,
+                phase,
+            } => {
+                let across = x * orientation.cos() + y * orientation.sin();
+                (TAU * frequency * across + phase).cos()
+            }
+            Self::Noise { deviation } => interpolate(x, y, |x, y| deviation * gaussian(bits(x, y))),
+            Self::GreyDots => interpolate(x, y, |x, y| 2.0 * uniform(bits(x, y) >> 32) - 1.0),
+            Self::Dots {
+                size,
+                density,
+                polarity,
+            } => interpolate(x, y, |x, y| {
+                let bits = bits(x.div_euclid(size as i64), y.div_euclid(size as i64));
+                match (uniform(bits >> 32) < density, polarity) {
+                    (true, Polarity::Mixed) if bits & 1 == 1 => -1.0,
+                    (true, _) => 1.0,
+                    (false, Polarity::WhiteOnBlack) => -1.0,
+                    (false, _) => 0.0,
+                }
+            }),
+        }
+    }
+}
+
+/// The share of the pixel at `position` that an interval about zero covers.
+fn coverage(position: f64, extent: f64) -> f64 {
+    ((position + 0.5).min(extent / 2.0) - (position - 0.5).max(-extent / 2.0)).max(0.0)
+}
+
+fn interpolate(x: f64, y: f64, pixel: impl Fn(i64, i64) -> f64) -> f64 {
+    fn linear(position: f64, value: impl Fn(i64) -> f64) -> f64 {
+        let floor = position.floor();
+        let (fraction, below) = (position - floor, value(floor as i64));
+        if fraction == 0.0 {
+            below
+        } else {
+            below + fraction * (value((floor + 1.0) as i64) - below)
+        }
+    }
+    linear(y, |y| linear(x, |x| pixel(x, y)))
+}
+
+/// Output number `index` of the SplitMix64 generator that starts at `seed`. Unlike a stream, it
+/// can be read at any pixel, frame or trial.
+pub(crate) const fn derive_seed(seed: u64, index: u64) -> u64 {
+    let z = seed.wrapping_add(index.wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15));
+    let z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    z ^ (z >> 31)
+}
+
+/// Maps the low 32 bits to the open interval from 0 to 1.
+fn uniform(bits: u64) -> f64 {
+    (f64::from(bits as u32) + 0.5) / (1u64 << 32) as f64
+}
+
+/// The Box-Muller transform.
+fn gaussian(bits: u64) -> f64 {
+    (-2.0 * uniform(bits >> 32).ln()).sqrt() * (TAU * uniform(bits)).cos()
+}
