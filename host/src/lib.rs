@@ -2,6 +2,7 @@
 //!
 //! Images are [`ndarray`] arrays indexed `[y, x]`.
 
+pub mod demo;
 mod error;
 mod evaluate;
 #[allow(dead_code)]

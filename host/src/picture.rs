@@ -69,6 +69,27 @@ pub fn span(map: ArrayView2<'_, f32>) -> RangeInclusive<f32> {
     low.floor()..=high.ceil()
 }
 
+/// Puts a camera's view to the left of its drawn map, enlarged as the map is.
+pub fn beside(view: ArrayView2<'_, [u8; 3]>, drawn: ArrayView2<'_, [u8; 3]>) -> Picture {
+    let view = enlarge(view);
+    let (height, width) = view.dim();
+    let shape = (height.max(drawn.nrows()), width + MARGIN + drawn.ncols());
+    let mut picture = Picture::from_elem(shape, PAPER);
+    picture.slice_mut(s![..height, ..width]).assign(&view);
+    picture
+        .slice_mut(s![..drawn.nrows(), width + MARGIN..])
+        .assign(&drawn);
+    picture
+}
+
+fn enlarge(picture: ArrayView2<'_, [u8; 3]>) -> Picture {
+    let (height, width) = picture.dim();
+    let zoom = LEAST_SIDE.div_ceil(height.max(width).max(1));
+    Picture::from_shape_fn((zoom * height, zoom * width), |(y, x)| {
+        picture[[y / zoom, x / zoom]]
+    })
+}
+
 struct Scale {
     title: &'static str,
     /// The colours, and the part of them in use.
@@ -87,12 +108,10 @@ impl Scale {
                 not_finite(value)
             }
         });
-        let zoom = LEAST_SIDE.div_ceil(map.nrows().max(map.ncols()).max(1));
-        let (height, width) = (zoom * map.nrows(), zoom * map.ncols());
+        let colours = enlarge(colours.view());
+        let (height, width) = colours.dim();
         let mut picture = Picture::from_elem((height + LEGEND, width.max(LEAST_SIDE)), PAPER);
-        for ((y, x), pixel) in picture.slice_mut(s![..height, ..width]).indexed_iter_mut() {
-            *pixel = colours[[y / zoom, x / zoom]];
-        }
+        picture.slice_mut(s![..height, ..width]).assign(&colours);
         self.caption(&mut picture, height + MARGIN);
         self.bar(&mut picture, height + MARGIN + LINE + TICK);
         picture
@@ -137,7 +156,7 @@ impl Scale {
             let width = label.len() * LETTER;
             let left = x
                 .saturating_sub(width / 2)
-                .min(picture.ncols().saturating_sub(width));
+                .min(picture.ncols().saturating_sub(width + TICK));
             write(picture, top + BAR + TICK, left, &label);
         }
     }

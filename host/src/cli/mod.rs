@@ -2,6 +2,7 @@
 
 mod args;
 mod bench;
+mod demo;
 mod disparity;
 mod eval;
 mod report;
@@ -21,6 +22,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Demo(Box<demo::Args>),
     Disparity(Box<disparity::Args>),
     Eval(eval::Args),
     Bench(Box<bench::Args>),
@@ -30,6 +32,7 @@ enum Command {
 impl Command {
     fn run(self) -> horopter::Result<ExitCode> {
         match self {
+            Self::Demo(args) => demo::run(&args),
             Self::Disparity(args) => disparity::run(&args),
             Self::Eval(args) => eval::run(&args),
             Self::Bench(args) => bench::run(&args),

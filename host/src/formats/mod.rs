@@ -28,7 +28,8 @@ use std::path::Path;
 pub use maps::{MapFormat, decode_disparity, read_disparity, read_mask, write_disparity};
 pub use npy::encode_npy;
 pub use output::{Batch, check_outputs, create_folder, write_file};
-pub use raster::{write_grey, write_picture};
+pub(crate) use raster::luma;
+pub use raster::{encode_grey, encode_picture, write_grey, write_picture};
 pub use raw::{Raw, RawFormat};
 pub use views::{Layout, ReadOptions, Source, read_grey};
 
@@ -68,7 +69,7 @@ fn read_with<T>(path: &Path, decode: impl FnOnce(&[u8]) -> Result<T>) -> Result<
 }
 
 /// Refuses a size that is empty or beyond the limits.
-fn check_size(width: usize, height: usize) -> Result<()> {
+pub(crate) fn check_size(width: usize, height: usize) -> Result<()> {
     let sides = 1..=MAX_SIDE;
     if sides.contains(&width) && sides.contains(&height) && width * height <= MAX_PIXELS {
         return Ok(());

@@ -65,8 +65,8 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Raster> {
     let deep = colour.bytes_per_pixel() > colour.channel_count();
     let shape = (image.height() as usize, image.width() as usize);
     let (grey, coloured) = match image.as_flat_samples_u16() {
-        Some(flat) => luma(flat.samples, shape, colour),
-        None => luma(image.as_bytes(), shape, colour),
+        Some(flat) => to_grey(flat.samples, shape, colour),
+        None => to_grey(image.as_bytes(), shape, colour),
     };
     let white = if deep { 65535.0 } else { 255.0 };
     let pnm = PnmDecoder::new(Cursor::new(bytes));
@@ -106,8 +106,13 @@ fn jpeg_is_complete(bytes: &[u8]) -> bool {
     }
 }
 
-/// ITU-R BT.601 luma, ignoring alpha, and whether there was any colour to lose.
-fn luma<T: Copy + Into<u32>>(
+/// ITU-R BT.601 luma of samples of up to 16 bits.
+pub(crate) fn luma([red, green, blue]: [u32; 3]) -> u16 {
+    ((299 * red + 587 * green + 114 * blue + 500) / 1000) as u16
+}
+
+/// Luma, ignoring alpha, and whether there was any colour to lose.
+fn to_grey<T: Copy + Into<u32>>(
     samples: &[T],
     (height, width): (usize, usize),
     colour: ColorType,
@@ -121,7 +126,7 @@ fn luma<T: Copy + Into<u32>>(
         }
         let [red, green, blue] = [0, 1, 2].map(sample);
         coloured |= red != green || green != blue;
-        ((299 * red + 587 * green + 114 * blue + 500) / 1000) as u16
+        luma([red, green, blue])
     });
     (grey, coloured)
 }
@@ -139,7 +144,8 @@ pub fn write_picture(path: impl AsRef<Path>, picture: ArrayView2<'_, [u8; 3]>) -
     )
 }
 
-pub(super) fn encode_grey(grey: ArrayView2<'_, u8>) -> Result<Vec<u8>> {
+/// The content of the file that [`write_grey`] writes.
+pub fn encode_grey(grey: ArrayView2<'_, u8>) -> Result<Vec<u8>> {
     png(grey, ExtendedColorType::L8, |value| [value])
 }
 
@@ -147,7 +153,8 @@ pub(super) fn encode_deep(grey: ArrayView2<'_, u16>) -> Result<Vec<u8>> {
     png(grey, ExtendedColorType::L16, u16::to_ne_bytes)
 }
 
-pub(super) fn encode_picture(picture: ArrayView2<'_, [u8; 3]>) -> Result<Vec<u8>> {
+/// The content of the file that [`write_picture`] writes.
+pub fn encode_picture(picture: ArrayView2<'_, [u8; 3]>) -> Result<Vec<u8>> {
     png(picture, ExtendedColorType::Rgb8, |colour| colour)
 }
 
