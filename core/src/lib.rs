@@ -3,15 +3,20 @@
 #![cfg_attr(not(test), no_std)]
 
 mod arch;
+mod arena;
 mod blank;
 mod config;
 mod depth;
+mod energy;
 mod error;
+mod gabor;
 mod image;
 mod matcher;
 mod number;
 mod obstacles;
+mod pool;
 pub mod raw;
+mod real;
 mod rectify;
 pub mod temporal;
 
@@ -19,9 +24,13 @@ pub use arch::Backend;
 pub use blank::BlankMask;
 pub use config::{Config, Preset};
 pub use depth::Triangulator;
+pub use energy::{Binocular, Complex};
 pub use error::Error;
+pub use gabor::{Gabor, GaborFilter, Response};
 pub use image::Image;
 pub use matcher::{Matcher, Row};
 pub use number::{Disparity, Fixed, Float, Number};
 pub use obstacles::Obstacles;
+pub use pool::{Pool, Window};
+pub use real::{Arithmetic, Q14, Real};
 pub use rectify::{Interpolation, Rectifier, RectifyTable};

@@ -52,7 +52,7 @@ impl From<Disparity> for f32 {
 }
 
 /// A number system to compute in: [`Fixed`] or [`Float`].
-pub trait Number: Copy + Send + Sync + 'static + sealed::Sealed {
+pub trait Number: Copy + Send + Sync + 'static + crate::Arithmetic + sealed::Sealed {
     /// What a map holds for each pixel. As an `f32` it is in pixels, and +∞ for no match.
     type Disparity: Pod + PartialEq + Into<f32> + Send + Sync + core::fmt::Debug;
 

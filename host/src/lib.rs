@@ -14,6 +14,7 @@ mod matching;
 pub mod picture;
 #[allow(dead_code)]
 mod plot;
+pub mod reference;
 pub mod stimulus;
 mod timing;
 

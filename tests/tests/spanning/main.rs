@@ -1,1 +1,3 @@
 //! Tests that span crates, one module a topic, linked as one program.
+
+mod blocks;

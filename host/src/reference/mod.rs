@@ -1,0 +1,10 @@
+//! The core's algorithms in `f64`, written plainly from the equations.
+//!
+//! Nothing here shares arithmetic with the core, so agreeing with it means something. It is slow.
+
+mod gabor;
+mod pool;
+
+pub use gabor::{Gabor, binocular_correlation, binocular_energy, instantaneous_frequency};
+pub use num_complex::Complex64;
+pub use pool::pool;
