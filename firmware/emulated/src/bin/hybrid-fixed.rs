@@ -1,0 +1,6 @@
+//! The default matcher in fixed point, and nothing else.
+
+#![no_std]
+#![no_main]
+
+horopter_emulated::program!(horopter_emulated::hybrid::<horopter_core::Fixed>);

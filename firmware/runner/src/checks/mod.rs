@@ -1,0 +1,63 @@
+//! `firmware/run test`
+
+mod bits;
+mod meter;
+
+use crate::Result;
+
+/// A check says what it established, or fails.
+type Check = fn() -> Result<String>;
+
+const CHECKS: &[(&str, Check)] = &[
+    ("meter", meter::counts_are_exact),
+    ("bits-m4", bits::on_m4),
+    ("bits-m0", bits::on_m0),
+    ("bits-m7", bits::on_m7),
+    ("bits-m55", bits::on_m55),
+    ("bits-riscv32", bits::on_riscv32),
+    ("bits-aarch64", bits::on_aarch64),
+];
+
+/// Run the firmware's tests; those on real pairs take their folder from HOROPTER_DATA
+#[derive(clap::Args)]
+pub struct Args {
+    /// Run only the tests whose names contain one of these
+    filters: Vec<String>,
+}
+
+pub fn run(args: &Args) -> Result {
+    let wanted = |name: &str| {
+        args.filters.is_empty() || args.filters.iter().any(|filter| name.contains(filter))
+    };
+    let (mut passed, mut failed) = (0, 0);
+    for (name, check) in CHECKS.iter().filter(|(name, _)| wanted(name)) {
+        match check() {
+            Ok(finding) => {
+                passed += 1;
+                println!("ok      {name}: {finding}");
+            }
+            Err(error) => {
+                failed += 1;
+                println!("FAILED  {name}: {error}");
+            }
+        }
+    }
+    match (passed, failed) {
+        (0, 0) => {
+            let names = Vec::from_iter(CHECKS.iter().map(|(name, _)| *name));
+            Err(format!("no such test; there are {}", names.join(", ")).into())
+        }
+        (_, 0) => Ok(()),
+        _ => Err(format!("{failed} of {} tests failed", passed + failed).into()),
+    }
+}
+
+/// Fails the check, with a formatted message, unless a condition holds.
+macro_rules! ensure {
+    ($condition:expr, $($message:tt)+) => {
+        if !$condition {
+            return Err(format!($($message)+).into());
+        }
+    };
+}
+use ensure;

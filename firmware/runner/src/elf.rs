@@ -1,0 +1,51 @@
+//! Building firmware, and reading what was built.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use crate::{Result, tools};
+
+/// Builds a package of the firmware workspace, and returns the folder that holds the results.
+pub fn build(target: &str, arguments: &[&str]) -> Result<PathBuf> {
+    let folder = tools::firmware("target");
+    let mut cargo = tools::script("cross");
+    cargo.args([target, "build", "--quiet", "--release", "--target-dir"]);
+    tools::run(cargo.arg(&folder).args(arguments))
+        .map_err(|_| format!("the firmware could not be built for {target}"))?;
+    Ok(folder.join(target).join("release"))
+}
+
+/// The size of a program's code, constants and initial data.
+pub fn flash_bytes(elf: &Path) -> Result<u64> {
+    let table = tools::output(Command::new("arm-none-eabi-size").arg(elf))?;
+    let mut numbers = table.split_whitespace().flat_map(str::parse::<u64>);
+    let (text, data) = (numbers.next().zip(numbers.next())).ok_or("the sizes are unreadable")?;
+    Ok(text + data)
+}
+
+/// A program's functions, by address.
+pub struct Symbols(Vec<(u32, String)>);
+
+impl Symbols {
+    pub fn read(elf: &Path) -> Result<Self> {
+        let mut nm = Command::new("arm-none-eabi-nm");
+        let table = tools::output(nm.args(["--demangle", "--numeric-sort"]).arg(elf))?;
+        let function = |line: &str| {
+            let (address, rest) = line.split_once(' ')?;
+            let name = rest.strip_prefix(['t', 'T', 'W'])?.trim();
+            Some((u32::from_str_radix(address, 16).ok()?, name.to_owned()))
+        };
+        Ok(Self(table.lines().filter_map(function).collect()))
+    }
+
+    /// The function that holds `address`.
+    pub fn at(&self, address: u32) -> &str {
+        let after = self.0.partition_point(|&(start, _)| start <= address);
+        self.0[..after].last().map_or("", |(_, name)| name)
+    }
+}
+
+pub fn disassemble(elf: &Path) -> Result<String> {
+    let mut objdump = Command::new("arm-none-eabi-objdump");
+    tools::output(objdump.args(["-d", "-C", "--no-show-raw-insn"]).arg(elf))
+}

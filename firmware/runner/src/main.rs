@@ -1,0 +1,43 @@
+//! The program behind `firmware/run`.
+
+mod checks;
+mod disparity;
+mod elf;
+mod emulate;
+#[path = "../../emulated/src/job.rs"]
+mod job;
+mod pairs;
+mod processor;
+mod profile;
+mod tools;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
+
+/// Builds the firmware and runs it on emulated processors.
+#[derive(Parser)]
+#[command(name = "firmware/run", bin_name = "firmware/run")]
+enum Command {
+    /// Install the cross compilers, the emulators and the log decoder
+    Setup,
+    Disparity(disparity::Args),
+    Test(checks::Args),
+}
+
+fn main() -> ExitCode {
+    let outcome = match Command::parse() {
+        Command::Setup => tools::run(&mut tools::script("setup")),
+        Command::Disparity(args) => disparity::run(&args),
+        Command::Test(args) => checks::run(&args),
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}

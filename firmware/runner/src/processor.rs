@@ -1,0 +1,90 @@
+//! The emulated processors.
+
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+use crate::Result;
+use crate::job::ICOUNT_SHIFT;
+use crate::tools::Process;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Processor {
+    M0,
+    M4,
+    M7,
+    M55,
+    Riscv32,
+    Aarch64,
+}
+
+/// How QEMU emulates a processor.
+pub enum Emulator {
+    /// As part of a machine, whose SysTick runs at the given rate.
+    System {
+        machine: &'static str,
+        clock_mhz: u32,
+    },
+    /// By itself, with the given program.
+    User(&'static str),
+}
+
+impl Processor {
+    /// Those whose instructions can be counted.
+    pub const CORTEX_M: &[Self] = &[Self::M0, Self::M4, Self::M7, Self::M55];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::M0 => "m0",
+            Self::M4 => "m4",
+            Self::M7 => "m7",
+            Self::M55 => "m55",
+            Self::Riscv32 => "riscv32",
+            Self::Aarch64 => "aarch64",
+        }
+    }
+
+    pub fn target(self) -> &'static str {
+        match self {
+            Self::M0 => "thumbv6m-none-eabi",
+            Self::M4 | Self::M7 => "thumbv7em-none-eabihf",
+            Self::M55 => "thumbv8m.main-none-eabihf",
+            Self::Riscv32 => "riscv32imac-unknown-none-elf",
+            Self::Aarch64 => "aarch64-unknown-none",
+        }
+    }
+
+    pub fn emulator(self) -> Emulator {
+        let system = |machine, clock_mhz| Emulator::System { machine, clock_mhz };
+        match self {
+            Self::M0 => system("microbit", 16),
+            Self::M4 => system("mps2-an386", 25),
+            Self::M7 => system("mps2-an500", 25),
+            Self::M55 => system("mps3-an547", 32),
+            Self::Riscv32 => Emulator::User("qemu-riscv32"),
+            Self::Aarch64 => Emulator::User("qemu-aarch64"),
+        }
+    }
+}
+
+/// QEMU, ready to run `elf` on `machine` with semihosting and a clock that counts instructions.
+pub fn qemu(machine: &str, elf: &Path) -> Command {
+    let mut qemu = Command::new("qemu-system-arm");
+    qemu.args(["-machine", machine, "-display", "none", "-monitor", "none"])
+        .args(["-semihosting-config", "enable=on,target=native"])
+        .args(["-icount", &format!("shift={ICOUNT_SHIFT},sleep=off")])
+        .arg("-kernel")
+        .arg(elf)
+        .stdin(Stdio::null());
+    qemu
+}
+
+/// Starts decoding to standard error the defmt log that `elf` writes to `log`.
+pub fn decode_log(elf: &Path, log: impl Into<Stdio>) -> Result<Process> {
+    Process::start(
+        Command::new("defmt-print")
+            .args(["--log-format", "{L} {s}", "-e"])
+            .arg(elf)
+            .stdin(log)
+            .stdout(std::io::stderr()),
+    )
+}
