@@ -15,6 +15,7 @@ pub mod picture;
 #[allow(dead_code)]
 mod plot;
 pub mod reference;
+pub mod rig;
 pub mod stimulus;
 mod timing;
 
