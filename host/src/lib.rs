@@ -14,6 +14,7 @@ mod matching;
 pub mod picture;
 #[allow(dead_code)]
 mod plot;
+mod pooling;
 pub mod reference;
 pub mod rig;
 pub mod stimulus;
@@ -27,4 +28,5 @@ pub use map::DisparityMap;
 pub use matching::{Numeric, Options, disparity};
 pub use ndarray;
 pub use plot::Figure;
+pub use pooling::TimePool;
 pub use timing::{Timing, time_disparity};

@@ -13,25 +13,30 @@
 //! # Ok::<(), horopter::Error>(())
 //! ```
 
+mod folder;
 mod maps;
 mod npy;
+mod odd_tiff;
 mod output;
 mod pfm;
 mod raster;
 mod raw;
+#[cfg(test)]
+mod tests;
 mod views;
 
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
+pub use folder::Listing;
 pub use maps::{MapFormat, decode_disparity, read_disparity, read_mask, write_disparity};
 pub use npy::encode_npy;
 pub use output::{Batch, check_outputs, create_folder, write_file};
 pub(crate) use raster::luma;
 pub use raster::{encode_grey, encode_picture, write_grey, write_picture};
 pub use raw::{Raw, RawFormat};
-pub use views::{Layout, ReadOptions, Source, read_grey};
+pub use views::{Layout, ReadOptions, Source, decode_grey, read_grey};
 
 use crate::{Error, Result};
 

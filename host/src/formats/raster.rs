@@ -12,7 +12,7 @@ use image::{
 };
 use ndarray::{Array2, ArrayView2};
 
-use super::{MAX_FILE_BYTES, check_size, npy, pfm, write_file};
+use super::{MAX_FILE_BYTES, check_size, npy, odd_tiff, pfm, write_file};
 use crate::{Error, Result};
 
 /// A decoded image, reduced to one channel.
@@ -36,6 +36,30 @@ pub(super) fn recognise(bytes: &[u8]) -> Option<ImageFormat> {
 
 pub(super) fn decode(bytes: &[u8]) -> Result<Raster> {
     let format = recognise(bytes).ok_or_else(|| unrecognised(bytes))?;
+    let image = load(bytes, format).or_else(|error| match format {
+        ImageFormat::Tiff => odd_tiff::decode(bytes).ok_or(error),
+        _ => Err(error),
+    })?;
+    let colour = image.color();
+    let deep = colour.bytes_per_pixel() > colour.channel_count();
+    let shape = (image.height() as usize, image.width() as usize);
+    let (grey, coloured) = match image.as_flat_samples_u16() {
+        Some(flat) => to_grey(flat.samples, shape, colour),
+        None => to_grey(image.as_bytes(), shape, colour),
+    };
+    let white = if deep { 65535.0 } else { 255.0 };
+    let pnm = PnmDecoder::new(Cursor::new(bytes));
+    Ok(Raster {
+        grey,
+        deep,
+        coloured,
+        format,
+        gain: pnm.map_or(1.0, |pnm| white / pnm.header().maximal_sample() as f32),
+    })
+}
+
+/// The image, upright.
+fn load(bytes: &[u8], format: ImageFormat) -> Result<DynamicImage> {
     let name = format!("{format:?}").to_uppercase();
     let damaged = |cause| match cause {
         ImageError::IoError(_) => Error::Invalid(format!("the {name} file is cut short")),
@@ -52,8 +76,7 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Raster> {
     let mut decoder = reader.into_decoder().map_err(damaged)?;
     let (width, height) = decoder.dimensions();
     check_size(width as usize, height as usize)?;
-    let colour = decoder.color_type();
-    if matches!(colour, ColorType::Rgb32F | ColorType::Rgba32F) {
+    if matches!(decoder.color_type(), ColorType::Rgb32F | ColorType::Rgba32F) {
         return Err(Error::invalid(
             "the samples are floats; save it with 8 or 16 bits",
         ));
@@ -61,22 +84,7 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Raster> {
     let orientation = decoder.orientation().unwrap_or(Orientation::NoTransforms);
     let mut image = DynamicImage::from_decoder(decoder).map_err(damaged)?;
     image.apply_orientation(orientation);
-
-    let deep = colour.bytes_per_pixel() > colour.channel_count();
-    let shape = (image.height() as usize, image.width() as usize);
-    let (grey, coloured) = match image.as_flat_samples_u16() {
-        Some(flat) => to_grey(flat.samples, shape, colour),
-        None => to_grey(image.as_bytes(), shape, colour),
-    };
-    let white = if deep { 65535.0 } else { 255.0 };
-    let pnm = PnmDecoder::new(Cursor::new(bytes));
-    Ok(Raster {
-        grey,
-        deep,
-        coloured,
-        format,
-        gain: pnm.map_or(1.0, |pnm| white / pnm.header().maximal_sample() as f32),
-    })
+    Ok(image)
 }
 
 fn unrecognised(bytes: &[u8]) -> Error {

@@ -53,12 +53,7 @@ impl Raw {
         }
     }
 
-    /// Whether the samples have 16 bits rather than 8.
-    pub(super) fn is_deep(&self) -> bool {
-        matches!(self.format, RawFormat::Grey16Le | RawFormat::Grey16Be)
-    }
-
-    /// One sample a pixel. A mosaic stays one, so that [`demosaic`] never blends two views.
+    /// One sample a pixel; a mosaic stays one.
     pub(super) fn decode(&self, bytes: &[u8]) -> Result<Array2<u16>> {
         let stride = self.checked_stride(bytes.len())?;
         let mut samples = Array2::zeros((self.height, self.width));

@@ -80,11 +80,8 @@ impl Source {
             views.reverse();
         }
         let bits = options.bits.unwrap_or_else(|| bits_in_use(&views));
-        let [left, right] = views.map(|view| view.narrow(bits));
-        match options.raw.map(|raw| raw.format) {
-            Some(RawFormat::Bayer) => Ok((demosaic(left.view())?, demosaic(right.view())?)),
-            _ => Ok((left, right)),
-        }
+        let [left, right] = views;
+        Ok((left.to_grey(bits)?, right.to_grey(bits)?))
     }
 
     fn samples(&self, raw: Option<Raw>) -> Result<[Samples; 2]> {
@@ -113,23 +110,53 @@ impl Source {
 ///
 /// Read the views of a pair together, with [`Source::read`], so that 16-bit ones are scaled alike.
 pub fn read_grey(path: impl AsRef<Path>) -> Result<Array2<u8>> {
-    let samples = Samples::read(path.as_ref(), None)?;
-    Ok(samples.narrow(bits_in_use(std::slice::from_ref(&samples))))
+    read_with(path.as_ref(), |bytes| decode_grey(bytes, None))
 }
 
-/// Grey values at the depth that their file has.
+/// As [`read_grey`], for the content of an image file or, given `raw`, of a sensor dump.
+pub fn decode_grey(bytes: &[u8], raw: Option<Raw>) -> Result<Array2<u8>> {
+    let samples = Samples::decode(bytes, raw)?;
+    samples.to_grey(bits_in_use(std::slice::from_ref(&samples)))
+}
+
+/// One value a pixel, as its file has it.
 struct Samples {
     values: Array2<u16>,
-    deep: bool,
+    kind: Kind,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Grey,
+    /// Grey in up to 16 bits.
+    Deep,
+    /// Bayer colours, left as they are until the views are apart, so that they are not blended.
+    Mosaic,
 }
 
 impl Samples {
     fn read(path: &Path, raw: Option<Raw>) -> Result<Self> {
-        let (values, deep) = read_with(path, |bytes| match raw {
-            Some(raw) => Ok((raw.decode(bytes)?, raw.is_deep())),
-            None => raster::decode(bytes).map(|raster| (raster.grey, raster.deep)),
-        })?;
-        Ok(Self { values, deep })
+        read_with(path, |bytes| Self::decode(bytes, raw))
+    }
+
+    fn decode(bytes: &[u8], raw: Option<Raw>) -> Result<Self> {
+        let Some(raw) = raw else {
+            let raster = raster::decode(bytes)?;
+            let kind = if raster.deep { Kind::Deep } else { Kind::Grey };
+            return Ok(Self {
+                values: raster.grey,
+                kind,
+            });
+        };
+        let kind = match raw.format {
+            RawFormat::Grey16Le | RawFormat::Grey16Be => Kind::Deep,
+            RawFormat::Bayer => Kind::Mosaic,
+            _ => Kind::Grey,
+        };
+        Ok(Self {
+            values: raw.decode(bytes)?,
+            kind,
+        })
     }
 
     fn size(&self) -> String {
@@ -158,21 +185,25 @@ impl Samples {
         };
         Ok(halves.map(|half| Self {
             values: self.values.slice_axis(axis, half).to_owned(),
-            deep: self.deep,
+            kind: self.kind,
         }))
     }
 
-    /// The top 8 of a deep sample's low `bits`.
-    fn narrow(&self, bits: u32) -> Array2<u8> {
-        let shift = if self.deep { bits - 8 } else { 0 };
-        self.values.mapv(|value| (value >> shift).min(255) as u8)
+    /// Deep samples keep the top 8 of their low `bits`.
+    fn to_grey(&self, bits: u32) -> Result<Array2<u8>> {
+        let shift = if self.kind == Kind::Deep { bits - 8 } else { 0 };
+        let narrow = self.values.mapv(|value| (value >> shift).min(255) as u8);
+        match self.kind {
+            Kind::Mosaic => demosaic(narrow.view()),
+            Kind::Grey | Kind::Deep => Ok(narrow),
+        }
     }
 }
 
 /// The fewest bits, and at least 8, that hold the deep samples but for outliers.
 fn bits_in_use(views: &[Samples]) -> u32 {
     let mut needing = [0; 17];
-    for view in views.iter().filter(|view| view.deep) {
+    for view in views.iter().filter(|view| view.kind == Kind::Deep) {
         for value in &view.values {
             needing[(u16::BITS - value.leading_zeros()) as usize] += 1;
         }

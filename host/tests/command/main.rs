@@ -1,4 +1,6 @@
 //! Runs the `horopter` command as a user would, one module a topic.
 
 mod disparity;
+mod eval;
+mod input;
 mod support;
