@@ -2,6 +2,7 @@
 
 #![cfg_attr(not(test), no_std)]
 
+mod align;
 mod arch;
 mod arena;
 mod blank;
@@ -20,6 +21,7 @@ mod real;
 mod rectify;
 pub mod temporal;
 
+pub use align::{Aligner, Alignment, Misalignment};
 pub use arch::Backend;
 pub use blank::BlankMask;
 pub use config::{Config, Preset};

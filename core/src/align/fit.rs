@@ -1,0 +1,207 @@
+//! A plane through the measured vertical disparities, in spite of false matches.
+
+use bytemuck::{Pod, Zeroable};
+
+use super::probe::{Found, PATCH_COLUMNS, PATCH_ROWS};
+use crate::{Error, Q14, Real, RectifyTable};
+
+/// Residuals beyond this many pixels count for little in the final fit.
+const FINEST_SCALE: f32 = 0.5;
+/// Each refit shrinks the scale of residuals by this factor, so that the fit is not caught by a
+/// cluster of false matches before it has found the true ones.
+const ANNEALING: f32 = 0.75;
+const REFITS: usize = 24;
+
+/// A measurement within this many pixels of the fit agrees with it.
+const AGREEMENT: f32 = 0.75;
+/// At least this many, and this share of all, must agree.
+const LEAST_AGREEING: usize = 10;
+const LEAST_AGREEING_SHARE: f32 = 0.5;
+
+/// The weight, relative to all measurements', that holds roll and scale at zero. It decides them
+/// only when the measurements lie along one line.
+const RIDGE: f32 = 1e-3;
+
+/// A misalignment of less than this many pixels RMS costs less than resampling does.
+const LEAST_WORTH_CORRECTING: f32 = 0.1;
+/// It must also be this many standard errors.
+const LEAST_SIGNIFICANCE: f32 = 3.0;
+
+/// How far down the right view shows each point, compared with the left view:
+/// `offset + roll * x + scale * y` pixels, at (`x`, `y`) from the right view's centre.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub struct Alignment {
+    /// In pixels.
+    pub offset: f32,
+    /// In radians; positive when the right view is turned clockwise.
+    pub roll: f32,
+    /// How much taller the right view shows things, as a fraction.
+    pub scale: f32,
+}
+
+impl Alignment {
+    /// An alignment from its three terms.
+    pub const fn new(offset: f32, roll: f32, scale: f32) -> Self {
+        Self {
+            offset,
+            roll,
+            scale,
+        }
+    }
+
+    /// This correction, and then one that was measured on views so corrected.
+    #[must_use]
+    pub const fn then(self, next: Self) -> Self {
+        let stretch = 1.0 + self.scale;
+        Self {
+            offset: self.offset + stretch * next.offset,
+            roll: self.roll + stretch * next.roll,
+            scale: self.scale + stretch * next.scale,
+        }
+    }
+
+    /// The root mean square of the vertical disparity over a view, in pixels.
+    pub fn rms(&self, width: usize, height: usize) -> f32 {
+        let (across, down) = (self.roll * width as f32, self.scale * height as f32);
+        libm::sqrtf(self.offset * self.offset + (across * across + down * down) / 12.0)
+    }
+
+    /// Writes to `words` the right view's `table` with this correction added, at the same size and
+    /// spacing. Pixels move only vertically, and the left view not at all, so disparities and the
+    /// frame that they are in stay as they were.
+    pub fn correct<'a>(
+        &self,
+        table: RectifyTable<'_>,
+        words: &'a mut [i16],
+    ) -> Result<RectifyTable<'a>, Error> {
+        let (size, centre) = (table.size(), centre(table.size()));
+        RectifyTable::sample(words, size, table.source_size(), table.spacing(), |x, y| {
+            let down = self.offset + self.roll * (x - centre.0) + self.scale * (y - centre.1);
+            table.source(x, y + down)
+        })
+    }
+}
+
+fn centre((width, height): (usize, usize)) -> (f32, f32) {
+    ((width - 1) as f32 / 2.0, (height - 1) as f32 / 2.0)
+}
+
+/// What an [`Aligner`](super::Aligner) found.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub struct Misalignment {
+    /// The best fit.
+    pub alignment: Alignment,
+    /// Its [`rms`](Alignment::rms) over the view, in pixels.
+    pub rms: f32,
+    /// Its standard error, as a root mean square over the view, in pixels.
+    pub uncertainty: f32,
+    /// How many patches agree with it.
+    pub patches: usize,
+}
+
+impl Misalignment {
+    /// Whether it is large enough to be worth correcting, and far beyond its uncertainty.
+    pub fn is_clear(&self) -> bool {
+        self.rms > LEAST_WORTH_CORRECTING.max(LEAST_SIGNIFICANCE * self.uncertainty)
+    }
+
+    /// The whole of a misalignment, when this part was measured on views of `width` by `height`
+    /// pixels that `earlier` had corrected.
+    #[must_use]
+    pub fn after(self, earlier: Alignment, width: usize, height: usize) -> Self {
+        let alignment = earlier.then(self.alignment);
+        Self {
+            alignment,
+            rms: alignment.rms(width, height),
+            ..self
+        }
+    }
+}
+
+/// The vertical disparity at the centre of a patch of the right view.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Sample {
+    x: u16,
+    y: u16,
+    /// In 1/256 pixel.
+    down: i16,
+    weight: u16,
+}
+
+impl Sample {
+    /// For a patch from row `top`, found in a strip that began `reach` rows above it.
+    pub fn new(found: &Found, top: usize, reach: usize) -> Self {
+        let down = found.row - Q14::from_int(reach as i32);
+        Self {
+            x: (found.column + PATCH_COLUMNS / 2) as u16,
+            y: (top + PATCH_ROWS / 2) as u16,
+            down: (down * Q14::from_int(256)).to_int() as i16,
+            weight: (found.weight * Q14::from_int(64)).to_int() as u16,
+        }
+    }
+}
+
+type Vector = [f32; 3];
+
+fn dot(a: Vector, b: Vector) -> f32 {
+    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+}
+
+/// The inverse of a symmetric matrix.
+fn invert([a, b, c]: [Vector; 3]) -> [Vector; 3] {
+    let cross =
+        |u: Vector, v: Vector| [(1, 2), (2, 0), (0, 1)].map(|(i, j)| u[i] * v[j] - u[j] * v[i]);
+    let determinant = dot(a, cross(b, c));
+    [cross(b, c), cross(c, a), cross(a, b)].map(|row| row.map(|term| term / determinant))
+}
+
+/// Iteratively reweighted least squares, under the loss of Geman and McClure.
+pub(super) fn fit(samples: &[Sample], size: (usize, usize), reach: usize) -> Option<Misalignment> {
+    // In these units, each term of the plane has a mean square of one over the view.
+    let [across, down] = [size.0, size.1].map(|side| libm::sqrtf(12.0) / side as f32);
+    let centre = centre(size);
+    let points = samples.iter().filter(|s| s.weight > 0).map(|sample| {
+        let (x, y) = (
+            f32::from(sample.x) - centre.0,
+            f32::from(sample.y) - centre.1,
+        );
+        let (disparity, weight) = (f32::from(sample.down) / 256.0, f32::from(sample.weight));
+        ([1.0, x * across, y * down], disparity, weight)
+    });
+    let (mut plane, mut variance, mut scale) = ([0.0; 3], 0.0, 4.0 * (reach + 1) as f32);
+    for _ in 0..REFITS {
+        let (mut normal, mut moment, mut squares) = ([[0.0; 3]; 3], [0.0; 3], 0.0);
+        for (terms, disparity, weight) in points.clone() {
+            let residual = disparity - dot(plane, terms);
+            let trust = 1.0 / (1.0 + residual * residual / (scale * scale));
+            let weight = weight * trust * trust;
+            for ((row, moment), term) in normal.iter_mut().zip(&mut moment).zip(terms) {
+                *row = [0, 1, 2].map(|j| row[j] + weight * term * terms[j]);
+                *moment += weight * term * disparity;
+            }
+            squares += weight * residual * residual;
+        }
+        normal[1][1] += RIDGE * normal[0][0];
+        normal[2][2] += RIDGE * normal[0][0];
+        let inverse = invert(normal);
+        plane = inverse.map(|row| dot(row, moment));
+        variance = squares * (inverse[0][0] + inverse[1][1] + inverse[2][2]);
+        scale = FINEST_SCALE.max(scale * ANNEALING);
+    }
+    // With no measurements the plane is not a number, and none agrees.
+    let residuals = points.map(|(terms, disparity, _)| disparity - dot(plane, terms));
+    let patches = residuals.clone().filter(|r| r.abs() < AGREEMENT).count();
+    let needed = LEAST_AGREEING.max((LEAST_AGREEING_SHARE * residuals.count() as f32) as usize);
+    let alignment = Alignment::new(plane[0], plane[1] * across, plane[2] * down);
+    (patches >= needed).then(|| Misalignment {
+        alignment,
+        rms: alignment.rms(size.0, size.1),
+        uncertainty: libm::sqrtf(variance / (patches - plane.len()) as f32),
+        patches,
+    })
+}
