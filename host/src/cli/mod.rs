@@ -5,6 +5,7 @@ mod bench;
 mod demo;
 mod disparity;
 mod eval;
+mod outputs;
 mod report;
 mod reproduce;
 

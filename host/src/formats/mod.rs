@@ -21,6 +21,7 @@ mod output;
 mod pfm;
 mod raster;
 mod raw;
+mod results;
 #[cfg(test)]
 mod tests;
 mod views;
@@ -36,6 +37,7 @@ pub use output::{Batch, check_outputs, create_folder, write_file};
 pub(crate) use raster::luma;
 pub use raster::{encode_grey, encode_picture, write_grey, write_picture};
 pub use raw::{Raw, RawFormat};
+pub use results::Outputs;
 pub use views::{Layout, ReadOptions, Source, decode_grey, read_grey};
 
 use crate::{Error, Result};
@@ -84,6 +86,18 @@ pub(crate) fn check_size(width: usize, height: usize) -> Result<()> {
          and the whole at most {} megapixels",
         MAX_PIXELS / 1_000_000
     )))
+}
+
+/// Refuses a name whose ending promises another format. One with no ending, such as that of a
+/// pipe, promises nothing.
+fn check_extension(path: &Path, wanted: &str) -> Result<()> {
+    match path.extension() {
+        Some(ending) if !ending.eq_ignore_ascii_case(wanted) => Err(Error::file(
+            path,
+            format_args!("the name must end in .{wanted}"),
+        )),
+        _ => Ok(()),
+    }
 }
 
 /// Refuses pixel data that is not the length that its header implies.

@@ -12,7 +12,7 @@ use image::{
 };
 use ndarray::{Array2, ArrayView2};
 
-use super::{MAX_FILE_BYTES, check_size, npy, odd_tiff, pfm, write_file};
+use super::{MAX_FILE_BYTES, check_extension, check_size, npy, odd_tiff, pfm, write_file};
 use crate::{Error, Result};
 
 /// A decoded image, reduced to one channel.
@@ -141,11 +141,13 @@ fn to_grey<T: Copy + Into<u32>>(
 
 /// Writes an 8-bit grey PNG.
 pub fn write_grey(path: impl AsRef<Path>, grey: ArrayView2<'_, u8>) -> Result<()> {
+    check_extension(path.as_ref(), "png")?;
     write_file(&path, encode_grey(grey).map_err(|e| e.in_file(&path))?)
 }
 
 /// Writes a [`Picture`](crate::picture::Picture) as a PNG.
 pub fn write_picture(path: impl AsRef<Path>, picture: ArrayView2<'_, [u8; 3]>) -> Result<()> {
+    check_extension(path.as_ref(), "png")?;
     write_file(
         &path,
         encode_picture(picture).map_err(|e| e.in_file(&path))?,

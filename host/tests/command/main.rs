@@ -3,4 +3,5 @@
 mod disparity;
 mod eval;
 mod input;
+mod output;
 mod support;

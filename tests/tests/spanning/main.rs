@@ -1,3 +1,4 @@
 //! Tests that span crates, one module a topic, linked as one program.
 
 mod blocks;
+mod formats;
