@@ -108,18 +108,6 @@ impl Misalignment {
     pub fn is_clear(&self) -> bool {
         self.rms > LEAST_WORTH_CORRECTING.max(LEAST_SIGNIFICANCE * self.uncertainty)
     }
-
-    /// The whole of a misalignment, when this part was measured on views of `width` by `height`
-    /// pixels that `earlier` had corrected.
-    #[must_use]
-    pub fn after(self, earlier: Alignment, width: usize, height: usize) -> Self {
-        let alignment = earlier.then(self.alignment);
-        Self {
-            alignment,
-            rms: alignment.rms(width, height),
-            ..self
-        }
-    }
 }
 
 /// The vertical disparity at the centre of a patch of the right view.

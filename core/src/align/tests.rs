@@ -116,12 +116,7 @@ fn a_rig_corrects_its_drift_from_one_band_a_frame() {
         .unwrap();
     let left_over = estimate(&left, &corrected, 1).unwrap();
     assert!(left_over.rms < 0.05, "{left_over:?}");
-    assert!(
-        distance(
-            left_over.after(found.alignment, WIDTH, HEIGHT).alignment,
-            truth
-        ) < 0.033
-    );
+    assert!(distance(found.alignment.then(left_over.alignment), truth) < 0.033);
 }
 
 #[test]

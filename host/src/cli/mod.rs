@@ -6,8 +6,10 @@ mod demo;
 mod disparity;
 mod eval;
 mod outputs;
+mod rectify;
 mod report;
 mod reproduce;
+mod rig;
 
 use std::process::ExitCode;
 
@@ -25,6 +27,7 @@ struct Cli {
 enum Command {
     Demo(Box<demo::Args>),
     Disparity(Box<disparity::Args>),
+    Rectify(Box<rectify::Args>),
     Eval(eval::Args),
     Bench(Box<bench::Args>),
     Reproduce(reproduce::Args),
@@ -35,6 +38,7 @@ impl Command {
         match self {
             Self::Demo(args) => demo::run(&args),
             Self::Disparity(args) => disparity::run(&args),
+            Self::Rectify(args) => rectify::run(&args),
             Self::Eval(args) => eval::run(&args),
             Self::Bench(args) => bench::run(&args),
             Self::Reproduce(args) => reproduce::run(&args),

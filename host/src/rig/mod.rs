@@ -1,11 +1,36 @@
 //! From a real rig's views to a pair that can be matched, and from its map to metres.
+//!
+//! ```no_run
+//! use horopter::rig::{self, Calibration, CalibrationOptions, PrepareOptions};
+//!
+//! let left = horopter::formats::read_grey("left.png")?;
+//! let right = horopter::formats::read_grey("right.png")?;
+//! let calibration = Calibration::read(&["camchain.yaml"], &CalibrationOptions::default())?;
+//!
+//! let mut options = PrepareOptions::default();
+//! options.calibration = Some(calibration);
+//! let pair = rig::prepare(left.view(), right.view(), &options)?;
+//! pair.notes.iter().for_each(|note| eprintln!("{note}"));
+//!
+//! let map = pair.disparity(&horopter::Options::new(pair.disparities.clone()))?;
+//! let metres = pair.rectification.projection()?.depth(map.disparity.view());
+//! # Ok::<(), horopter::Error>(())
+//! ```
 
 mod calibration;
+mod export;
 mod lens;
+mod note;
+mod prepare;
 mod projection;
+mod pyramid;
 mod rectification;
+mod scene;
 
 pub use calibration::{Calibration, CalibrationOptions, LensModel};
-pub use horopter_core::{Obstacles, Triangulator};
+pub use export::Language;
+pub use horopter_core::{Alignment, Misalignment, Obstacles, Triangulator};
+pub use note::Note;
+pub use prepare::{PrepareOptions, Prepared, prepare};
 pub use projection::Projection;
 pub use rectification::Rectification;

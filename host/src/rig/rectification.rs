@@ -1,7 +1,7 @@
 //! The core's rectification tables for one rig at one size.
 
 use glam::DVec2;
-use horopter_core::{Image, Interpolation, RectifyTable};
+use horopter_core::{Alignment, Image, Interpolation, RectifyTable};
 use ndarray::{Array2, ArrayView2};
 
 use super::Projection;
@@ -54,6 +54,18 @@ impl Rectification {
         }
     }
 
+    /// The same, followed by a correction of the right view.
+    pub fn aligned(&self, alignment: Alignment) -> Result<Self> {
+        let mut aligned = self.clone();
+        alignment.correct(self.tables()[1], &mut aligned.words[1])?;
+        Ok(aligned)
+    }
+
+    /// The left and right words of [`tables`](Self::tables).
+    pub(super) fn words(&self) -> &[Vec<i16>; 2] {
+        &self.words
+    }
+
     /// The left and right tables, for a [`Rectifier`](horopter_core::Rectifier).
     pub fn tables(&self) -> [RectifyTable<'_>; 2] {
         let table = |view: usize| RectifyTable::new(&self.words[view]);
@@ -74,24 +86,45 @@ impl Rectification {
         }
     }
 
+    /// The disparity of a point at infinity, if a calibration gives it.
+    pub(super) fn infinity(&self) -> Option<f32> {
+        self.projection.map(|projection| -projection.offset as f32)
+    }
+
     /// The rectified left and right views. What a camera did not see is black.
     pub fn apply(
         &self,
         left: ArrayView2<'_, u8>,
         right: ArrayView2<'_, u8>,
     ) -> Result<(Array2<u8>, Array2<u8>)> {
-        let [left_table, right_table] = self.tables();
-        Ok((warp(left_table, left)?, warp(right_table, right)?))
+        Ok((self.warp(0, left)?, self.warp(1, right)?))
+    }
+
+    /// Rectifies the left (0) or the right view.
+    pub(super) fn warp(&self, side: usize, view: ArrayView2<'_, u8>) -> Result<Array2<u8>> {
+        let table = self.tables()[side];
+        let (width, height) = table.size();
+        if table.source_size() == (view.ncols(), view.nrows()) && self.is_identity(side) {
+            return Ok(view.as_standard_layout().into_owned());
+        }
+        let (view, mut output) = (view.as_standard_layout(), vec![0; width * height]);
+        table.warp(image(&view.view())?, Interpolation::Cubic, &mut output)?;
+        Ok(Array2::from_shape_vec((height, width), output).expect("the length is the area"))
+    }
+
+    pub(super) fn is_identity(&self, side: usize) -> bool {
+        let table = self.tables()[side];
+        let ((width, height), spacing) = (table.size(), table.spacing());
+        let nodes = |side: usize| (0..side + spacing).step_by(spacing).map(|i| i as f32);
+        table.size() == table.source_size()
+            && nodes(height).all(|y| nodes(width).all(|x| table.source(x, y) == (x, y)))
     }
 }
 
-fn warp(table: RectifyTable<'_>, view: ArrayView2<'_, u8>) -> Result<Array2<u8>> {
-    let (width, height) = table.size();
-    let pixels: Vec<u8> = view.iter().copied().collect();
-    let image = Image::new(&pixels, view.ncols(), view.nrows())?;
-    let mut output = vec![0; width * height];
-    table.warp(image, Interpolation::Cubic, &mut output)?;
-    Ok(Array2::from_shape_vec((height, width), output).expect("the length is the area"))
+/// A view in standard layout, as the core takes it.
+pub(super) fn image<'a>(view: &ArrayView2<'a, u8>) -> Result<Image<'a>> {
+    let pixels = view.to_slice().unwrap_or_default();
+    Ok(Image::new(pixels, view.ncols(), view.nrows())?)
 }
 
 fn tabulate(

@@ -1,0 +1,150 @@
+//! Coarse-to-fine measurement of a pair whose alignment and range are both unknown.
+
+use std::ops::RangeInclusive;
+
+use horopter_core::{Aligner, Alignment, Config, Disparity, Misalignment};
+use ndarray::{Array2, ArrayView2, Zip};
+
+use super::Rectification;
+use super::rectification::image;
+use super::scene::Scene;
+use crate::Result;
+
+/// No level is halved to less than this width or height.
+const SMALLEST: (usize, usize) = (96, 48);
+/// The scene is surveyed at the finest level that has no more pixels than this.
+const SURVEY_PIXELS: usize = 320 * 240;
+/// Alignment is refined at no level with more pixels than this.
+const ALIGNMENT_PIXELS: usize = 1920 * 1200;
+
+/// Rows searched up and down when nothing is known, and after a coarser level's estimate.
+const FIRST_REACH: usize = 6;
+const REFINING_REACH: usize = 1;
+
+/// A pair at successive halves of its size, from the coarsest.
+pub(super) struct Pyramid(Vec<Level>);
+
+struct Level {
+    left: Array2<u8>,
+    right: Array2<u8>,
+    /// Full-size pixels along one of this level's.
+    factor: i32,
+}
+
+impl Pyramid {
+    pub fn new(left: ArrayView2<'_, u8>, right: ArrayView2<'_, u8>) -> Self {
+        let [left, right] = [left, right].map(|view| view.as_standard_layout().into_owned());
+        let full = Level {
+            left,
+            right,
+            factor: 1,
+        };
+        let mut levels: Vec<_> = std::iter::successors(Some(full), Level::halved).collect();
+        levels.reverse();
+        Self(levels)
+    }
+
+    /// What the views show and, if `align`, how far they are out of line. Shifts of up to half the
+    /// width are tried, and any in `also`.
+    pub fn survey(
+        &self,
+        align: bool,
+        also: [Option<i32>; 2],
+    ) -> Result<(Scene, Option<Misalignment>)> {
+        let small = |level: &&Level| level.left.len() <= SURVEY_PIXELS;
+        let (coarse, fine) = self.0.split_at(self.0.iter().filter(small).count().max(1));
+        let level = &coarse[coarse.len() - 1];
+        let half = level.left.ncols() as i32 * level.factor / 2;
+        let widest = also[0].unwrap_or(0).min(-half)..=also[1].unwrap_or(0).max(half);
+
+        let mut found = None;
+        for level in coarse.iter().filter(|_| align) {
+            found = level.refine(found, &widest)?;
+        }
+        let right = level.aligned_right(found.map(|found| found.alignment))?;
+        let (left, shifts) = (level.left.view(), level.shifts(&widest));
+        let scene = Scene::survey(left, right.view(), shifts, level.factor)?;
+        let range = scene.range().unwrap_or(widest);
+        for level in fine
+            .iter()
+            .filter(|l| align && l.left.len() <= ALIGNMENT_PIXELS)
+        {
+            found = level.refine(found, &range)?;
+        }
+        Ok((scene, found))
+    }
+}
+
+impl Level {
+    fn halved(&self) -> Option<Self> {
+        let halve = |view: &Array2<u8>| {
+            Zip::from(view.exact_chunks((2, 2)))
+                .map_collect(|block| (block.fold(2, |sum, &p| sum + u16::from(p)) / 4) as u8)
+                .as_standard_layout()
+                .into_owned()
+        };
+        let (height, width) = self.left.dim();
+        (width / 2 >= SMALLEST.0 && height / 2 >= SMALLEST.1).then(|| Self {
+            left: halve(&self.left),
+            right: halve(&self.right),
+            factor: 2 * self.factor,
+        })
+    }
+
+    /// This level's shifts that cover a full-size range.
+    fn shifts(&self, range: &RangeInclusive<i32>) -> RangeInclusive<i32> {
+        let scale = |d: i32| (d / self.factor).clamp(1 - Disparity::LIMIT, Disparity::LIMIT - 1);
+        scale(*range.start()) - 1..=scale(*range.end()) + 1
+    }
+
+    /// The right view under a full-size alignment.
+    fn aligned_right(&self, alignment: Option<Alignment>) -> Result<Array2<u8>> {
+        let mut alignment = alignment.unwrap_or_default();
+        alignment.offset /= self.factor as f32;
+        let identity = Rectification::identity(self.right.ncols(), self.right.nrows())?;
+        identity.aligned(alignment)?.warp(1, self.right.view())
+    }
+
+    /// Improves on a coarser level's estimate; failing that, starts afresh; failing that, keeps it.
+    fn refine(
+        &self,
+        coarser: Option<Misalignment>,
+        range: &RangeInclusive<i32>,
+    ) -> Result<Option<Misalignment>> {
+        let mut prior = coarser.map(|found| found.alignment);
+        if prior.is_none() {
+            prior = self.measure(None, range)?.map(|found| found.alignment);
+        }
+        let refined = match prior {
+            Some(_) => self.measure(prior, range)?,
+            None => return Ok(None),
+        };
+        match refined {
+            None => Ok(self.measure(None, range)?.or(coarser)),
+            found => Ok(found),
+        }
+    }
+
+    /// Measures what is left after `prior`, and gives the whole, in full-size pixels.
+    fn measure(
+        &self,
+        prior: Option<Alignment>,
+        range: &RangeInclusive<i32>,
+    ) -> Result<Option<Misalignment>> {
+        let (height, width) = self.left.dim();
+        let reach = prior.map_or(FIRST_REACH, |_| REFINING_REACH);
+        let config = Config::new(width, height, self.shifts(range))?;
+        let mut workspace = vec![0; Aligner::workspace_bytes(&config, reach)];
+        let mut aligner = Aligner::new(config, reach, &mut workspace)?;
+        let right = self.aligned_right(prior)?;
+        aligner.observe(0, image(&self.left.view())?, image(&right.view())?)?;
+        Ok(aligner.estimate().map(|mut found| {
+            let factor = self.factor as usize;
+            found.alignment.offset *= factor as f32;
+            found.alignment = prior.unwrap_or_default().then(found.alignment);
+            found.rms = found.alignment.rms(width * factor, height * factor);
+            found.uncertainty *= factor as f32;
+            found
+        }))
+    }
+}
