@@ -166,6 +166,12 @@ impl<V: Real> Binocular<V> {
             .within(-V::ONE, V::ONE)
     }
 
+    /// The energy of the most active cell.
+    pub fn peak_energy(self) -> V {
+        let cross = self.cross.amplitude();
+        self.monocular + cross + cross
+    }
+
     /// The phase shift of the most active cell, from -π to π.
     pub fn phase_difference(self) -> V {
         self.cross.phase()

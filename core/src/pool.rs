@@ -2,7 +2,7 @@
 
 use core::ops::Range;
 
-use bytemuck::fill_zeroes;
+use bytemuck::{Zeroable, fill_zeroes};
 
 use crate::arena::{Arena, Budget};
 use crate::gabor::{gaussian, radius};
@@ -38,6 +38,16 @@ impl Window {
         Ring::<V>::budget(Budget::EMPTY, *self, 1, width)
             .and::<V::Sum>(1, width)
             .and::<V>(1, width)
+    }
+
+    /// The same, reading no more rows than it needs of the energies of fields of `sigma` pixels.
+    ///
+    /// Such energies are smooth, and so is the window, so rows 0.9 of the lesser deviation apart
+    /// alias under 0.1 % of the sum.
+    pub(crate) const fn over_fields(mut self, sigma: f32) -> Self {
+        let stride = (0.9 * sigma.min(self.sigma) + 0.01) as usize;
+        self.stride = if stride > 1 { stride } else { 1 };
+        self
     }
 
     const fn rows(&self) -> usize {
@@ -105,6 +115,11 @@ impl<'w, V: Real> Ring<'w, V> {
         self.weights.len() - 1
     }
 
+    /// Whether any window reads row `y`.
+    pub(crate) fn reads(&self, y: usize) -> bool {
+        y.is_multiple_of(self.stride)
+    }
+
     fn slot(&self, plane: usize, y: usize) -> Range<usize> {
         let start = (plane * self.rows + y / self.stride % self.rows) * self.width;
         start..start + self.width
@@ -131,24 +146,30 @@ impl<'w, V: Real> Ring<'w, V> {
             .map(move |row| (row, self.weights[row.abs_diff(y)][1]))
     }
 
-    /// Pools `values` along their row, into `sums`, for the columns from `first` on.
-    pub(crate) fn along(&self, values: &[V], first: usize, sums: &mut [V::Sum]) {
-        fill_zeroes(sums);
-        // The weights add up to 1, so any values fit.
-        for (distance, &[weight, _]) in self.weights.iter().enumerate() {
-            let right = values.get(first + distance..).unwrap_or_default();
-            accumulate(sums, weight, right.iter().copied());
-            if distance > 0 {
-                let skipped = distance.saturating_sub(first).min(sums.len());
-                let left = &values[first.saturating_sub(distance)..];
-                accumulate(&mut sums[skipped..], weight, left.iter().copied());
-            }
-        }
+    /// Pools `values` along their row, about column `x` only.
+    pub(crate) fn at(&self, values: &[V], x: usize) -> V {
+        let (left, right) = values.split_at(x);
+        let terms = right
+            .iter()
+            .zip(self.weights)
+            .chain(left.iter().rev().zip(&self.weights[1..]));
+        V::total(
+            terms.fold(Zeroable::zeroed(), |sum, (&value, &[weight, _])| {
+                V::mac(sum, weight, value)
+            }),
+        )
     }
 
     /// Pools `values` along their row and keeps them as row `y` of a plane.
     pub(crate) fn store(&mut self, plane: usize, y: usize, values: &[V], sums: &mut [V::Sum]) {
-        self.along(values, 0, sums);
+        fill_zeroes(sums);
+        // The weights add up to 1, so any values fit.
+        for (distance, &[weight, _]) in self.weights.iter().enumerate().take(self.width) {
+            accumulate(sums, weight, values[distance..].iter().copied());
+            if distance > 0 {
+                accumulate(&mut sums[distance..], weight, values.iter().copied());
+            }
+        }
         round(sums, self.row_mut(plane, y));
     }
 

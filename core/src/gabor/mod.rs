@@ -10,7 +10,7 @@ use crate::{Complex, Config, Error, Image, Number, Real};
 
 pub use design::Gabor;
 pub(crate) use design::{gaussian, radius};
-pub(crate) use kernel::{Kernel, Scratch};
+pub(crate) use kernel::{Kernel, Plan, Scratch};
 
 /// One row of a quadrature pair's responses, in grey levels.
 #[derive(Clone, Copy, Debug)]

@@ -192,9 +192,28 @@ pub(crate) use sealed::Accumulate;
 mod sealed {
     use bytemuck::Pod;
 
-    pub trait System {}
-    impl System for crate::Fixed {}
-    impl System for crate::Float {}
+    use super::{Arithmetic, Q14, Real};
+    use crate::{Disparity, Fixed, Float, Number};
+
+    pub trait System {
+        /// What a map holds for a disparity of `pixels`, which is within [`Disparity::LIMIT`].
+        fn to_disparity(pixels: <Self as Arithmetic>::Value) -> <Self as Number>::Disparity
+        where
+            Self: Number;
+    }
+
+    impl System for Fixed {
+        fn to_disparity(pixels: Q14) -> Disparity {
+            let steps = Q14::from_int(fixed::types::I11F5::ONE.to_bits().into());
+            Disparity::from_bits((pixels * steps).to_int() as i16)
+        }
+    }
+
+    impl System for Float {
+        fn to_disparity(pixels: f32) -> f32 {
+            pixels
+        }
+    }
 
     /// Weighted sums, rounded once at the end.
     pub trait Accumulate: Sized {
