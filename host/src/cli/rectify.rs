@@ -15,8 +15,11 @@ const FILES: [&str; 3] = ["left.png", "right.png", "calib.txt"];
 
 /// Write a pair's rectified views, or the rectification tables as source for firmware
 #[derive(clap::Args)]
-#[command(mut_arg("left", |arg| arg.required(false).required_unless_present("calibration")))]
-#[command(mut_arg("keep_blank", |arg| arg.hide(true)))]
+#[command(mut_args = |arg| match arg.get_id().as_str() {
+    "left" => arg.required(false).required_unless_present("calibration"),
+    "keep_blank" => arg.hide(true),
+    _ => arg,
+})]
 pub struct Args {
     #[command(flatten)]
     pair: Option<PairArgs>,

@@ -4,4 +4,5 @@ mod disparity;
 mod eval;
 mod input;
 mod output;
+mod rig;
 mod support;
