@@ -115,13 +115,6 @@ pub struct RangeArgs {
     pub max_disparity: Option<i32>,
 }
 
-impl RangeArgs {
-    /// The bounds given, with 0 and 63 for those that were not.
-    pub fn or_default(&self) -> RangeInclusive<i32> {
-        self.min_disparity.unwrap_or(0)..=self.max_disparity.unwrap_or(63)
-    }
-}
-
 /// How to match.
 #[derive(clap::Args)]
 pub struct MatchArgs {

@@ -8,8 +8,11 @@ use horopter::{Numeric, Result, Timing};
 
 use super::args::{MatchArgs, PairArgs, RangeArgs};
 use super::report;
+use super::rig::{RigArgs, tell};
 
 /// Time whole matches, from grey images in memory to the finished map
+///
+/// The pair is rectified and aligned, and its range found, once and outside the timing.
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]
@@ -24,6 +27,8 @@ pub struct Args {
     range: RangeArgs,
     #[command(flatten)]
     matching: MatchArgs,
+    #[command(flatten)]
+    rig: RigArgs,
 }
 
 #[derive(serde::Serialize)]
@@ -42,7 +47,14 @@ struct Report {
 
 pub fn run(args: &Args) -> Result<ExitCode> {
     let (left, right) = args.pair.read()?;
-    let options = args.matching.options(args.range.or_default());
+    let pair = horopter::rig::prepare(
+        left.view(),
+        right.view(),
+        &args.rig.options(Some(&args.range))?,
+    )?;
+    pair.notes.iter().for_each(tell);
+    let (left, right) = (pair.left, pair.right);
+    let options = args.matching.options(pair.disparities);
     let (height, width) = left.dim();
     let result = Report {
         timing: horopter::time_disparity(left.view(), right.view(), &options, args.runs)?,

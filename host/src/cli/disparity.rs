@@ -3,6 +3,8 @@
 use std::process::ExitCode;
 
 use horopter::Result;
+use horopter::formats::Outputs;
+use horopter::rig::{self, Prepared};
 
 use super::args::{MatchArgs, PairArgs, RangeArgs};
 use super::outputs::OutputArgs;
@@ -29,13 +31,17 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     outputs.check(&args.rig.calibration)?;
     let options = args.rig.options(Some(&args.range))?;
     let (left, right) = args.pair.read()?;
-    let pair = horopter::rig::prepare(left.view(), right.view(), &options)?;
-    let metric = outputs.depth.is_some() || outputs.cloud.is_some();
-    let projection = metric
-        .then(|| pair.rectification.projection())
-        .transpose()?;
+    let pair = rig::prepare(left.view(), right.view(), &options)?;
     pair.notes.iter().for_each(tell);
-    let map = pair.disparity(&args.matching.options(pair.disparities.clone()))?;
-    outputs.write(&map, pair.left.view(), projection.as_ref())?;
+    match_and_write(&pair, &args.matching, &outputs)?;
     Ok(ExitCode::SUCCESS)
+}
+
+pub fn match_and_write(pair: &Prepared, matching: &MatchArgs, outputs: &Outputs) -> Result<()> {
+    let projection = outputs
+        .needs_projection()
+        .then(|| pair.rectification.projection());
+    let projection = projection.transpose()?;
+    let map = pair.disparity(&matching.options(pair.disparities.clone()))?;
+    outputs.write(&map, pair.left.view(), projection.as_ref())
 }

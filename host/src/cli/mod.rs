@@ -10,6 +10,7 @@ mod rectify;
 mod report;
 mod reproduce;
 mod rig;
+mod sequence;
 
 use std::process::ExitCode;
 
@@ -27,6 +28,7 @@ struct Cli {
 enum Command {
     Demo(Box<demo::Args>),
     Disparity(Box<disparity::Args>),
+    Sequence(Box<sequence::Args>),
     Rectify(Box<rectify::Args>),
     Eval(eval::Args),
     Bench(Box<bench::Args>),
@@ -38,6 +40,7 @@ impl Command {
         match self {
             Self::Demo(args) => demo::run(&args),
             Self::Disparity(args) => disparity::run(&args),
+            Self::Sequence(args) => sequence::run(&args),
             Self::Rectify(args) => rectify::run(&args),
             Self::Eval(args) => eval::run(&args),
             Self::Bench(args) => bench::run(&args),

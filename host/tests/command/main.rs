@@ -5,4 +5,5 @@ mod eval;
 mod input;
 mod output;
 mod rig;
+mod sequence;
 mod support;
