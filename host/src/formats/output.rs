@@ -1,5 +1,6 @@
 //! Writing files so that a failure leaves nothing behind and loses nothing.
 
+use std::collections::HashSet;
 use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -33,11 +34,11 @@ pub fn check_outputs(
     outputs: impl IntoIterator<Item = impl AsRef<Path>>,
     inputs: impl IntoIterator<Item = impl AsRef<Path>>,
 ) -> Result<()> {
-    let inputs: std::collections::HashSet<PathBuf> = inputs
+    let inputs: HashSet<PathBuf> = inputs
         .into_iter()
         .filter_map(|input| fs::canonicalize(input).ok())
         .collect();
-    let mut taken = std::collections::HashSet::new();
+    let mut taken = HashSet::new();
     for output in outputs {
         let Some(target) = destination(output.as_ref())? else {
             continue;
@@ -95,8 +96,10 @@ impl Batch {
 fn destination(path: &Path) -> Result<Option<PathBuf>> {
     let refuse = |cause| Err(Error::file(path, cause));
     let failed = |cause| Error::io(path, &cause);
+    if path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator) {
+        return refuse("this is a folder; name a file to write");
+    }
     match fs::metadata(path) {
-        Ok(found) if found.is_dir() => refuse("this is a folder; name a file to write"),
         Ok(found) if !found.is_file() => Ok(None),
         Ok(found) if found.permissions().readonly() => refuse("the file is read-only"),
         Ok(_) => fs::canonicalize(path).map(Some).map_err(failed),

@@ -66,6 +66,7 @@ fn unusable_names_are_refused() {
         ("a.pfm --cloud a.obj", ["a.obj", "end in .ply"]),
         ("absent/a.pfm", ["absent/a.pfm", "does not exist"]),
         ("folder.pfm", ["folder.pfm", "is a folder"]),
+        ("absent/ --format pfm", ["absent/", "is a folder"]),
         ("a.pfm --depth z.pfm", ["depth", "calibration"]),
     ] {
         sandbox.refuses(&format!("{MATCH} -o {outputs}"), &words);
