@@ -1,5 +1,6 @@
 //! What to match, and how hard to try.
 
+use crate::matcher::Plan;
 use crate::{Disparity, Error, Number};
 
 /// A trade between accuracy and cost.
@@ -107,12 +108,12 @@ impl Config {
 
     /// The bytes of workspace, at any alignment, that a [`Matcher`](crate::Matcher) needs.
     pub const fn workspace_bytes<N: Number>(&self) -> usize {
-        self.width * (1 + size_of::<N::Disparity>()) + 4
+        Plan::new(self).budget::<N>().bytes()
     }
 
     /// How many rows later than it went in a row comes out.
     pub const fn latency_rows(&self) -> usize {
-        0
+        Plan::new(self).latency()
     }
 
     /// The ends of the part of the range at which the views overlap.

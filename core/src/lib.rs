@@ -33,6 +33,9 @@ pub use energy::{Binocular, Complex};
 pub use error::Error;
 pub use gabor::{Gabor, GaborFilter, Response};
 pub use image::Image;
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub use matcher::internals;
 pub use matcher::{Matcher, Row};
 pub use motion::{MotionDecoder, MotionModel, MotionRow};
 pub use number::{Disparity, Fixed, Float, Number};

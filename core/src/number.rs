@@ -52,7 +52,9 @@ impl From<Disparity> for f32 {
 }
 
 /// A number system to compute in: [`Fixed`] or [`Float`].
-pub trait Number: Copy + Send + Sync + 'static + crate::Arithmetic + sealed::Sealed {
+pub trait Number:
+    Copy + Send + Sync + 'static + crate::Arithmetic + crate::matcher::Sealed
+{
     /// What a map holds for each pixel. As an `f32` it is in pixels, and +∞ for no match.
     type Disparity: Pod + PartialEq + Into<f32> + Send + Sync + core::fmt::Debug;
 
@@ -76,22 +78,4 @@ impl Number for Fixed {
 impl Number for Float {
     type Disparity = f32;
     const NO_MATCH: f32 = f32::INFINITY;
-}
-
-mod sealed {
-    pub trait Sealed {
-        fn whole(shift: i32) -> <Self as super::Number>::Disparity
-        where
-            Self: super::Number;
-    }
-    impl Sealed for super::Fixed {
-        fn whole(shift: i32) -> super::Disparity {
-            super::Disparity(shift as i16 * 32)
-        }
-    }
-    impl Sealed for super::Float {
-        fn whole(shift: i32) -> f32 {
-            shift as f32
-        }
-    }
 }

@@ -1,0 +1,105 @@
+//! Buffers in the caller's workspace.
+
+use bytemuck::Pod;
+
+use crate::Image;
+use crate::arena::{Arena, Budget};
+
+/// The most recent rows of something, by their row number.
+pub struct Ring<'w, T> {
+    items: &'w mut [T],
+    rows: usize,
+    length: usize,
+}
+
+impl<'w, T: Pod> Ring<'w, T> {
+    pub(crate) fn new(arena: &mut Arena<'w>, rows: usize, length: usize) -> Self {
+        Self {
+            items: arena.take(rows * length),
+            rows,
+            length,
+        }
+    }
+
+    pub(crate) const fn budget(budget: Budget, rows: usize, length: usize) -> Budget {
+        budget.and::<T>(rows, length)
+    }
+
+    /// Row `y`, which is empty in a ring of no rows.
+    pub fn row(&self, y: usize) -> &[T] {
+        y.checked_rem(self.rows)
+            .map_or(&[], |slot| &self.items[slot * self.length..][..self.length])
+    }
+
+    pub fn row_mut(&mut self, y: usize) -> &mut [T] {
+        &mut self.items[y % self.rows * self.length..][..self.length]
+    }
+
+    pub fn fill(&mut self, value: T) {
+        self.items.fill(value);
+    }
+}
+
+impl Ring<'_, u8> {
+    /// The ring as a window on an image of `height` rows.
+    pub fn view(&self, height: usize) -> View<'_> {
+        View::Recent(self, height)
+    }
+}
+
+/// One camera's grey rows, of which a stage reads only the recent ones.
+#[derive(Clone, Copy)]
+pub enum View<'a> {
+    /// The whole image is in memory.
+    Whole(Image<'a>),
+    /// The latest rows of an image of this height.
+    Recent(&'a Ring<'a, u8>, usize),
+}
+
+impl<'a> View<'a> {
+    /// Row `y`, or the last row for any beyond it.
+    pub(crate) fn row(self, y: usize) -> &'a [u8] {
+        match self {
+            Self::Whole(image) => image.row(y.min(image.height() - 1)).unwrap_or_default(),
+            Self::Recent(ring, height) => ring.row(y.min(height - 1)),
+        }
+    }
+
+    /// Row `y` between its neighbours, with the border repeated.
+    pub(crate) fn around(self, y: usize) -> [&'a [u8]; 3] {
+        [self.row(y.saturating_sub(1)), self.row(y), self.row(y + 1)]
+    }
+}
+
+/// Declares a struct of buffers with their sizes, from which come both the `const fn` that counts
+/// its bytes and the constructor that takes them, so that the two cannot disagree.
+///
+/// `rings` are `[element; rows, length]`, and `rows` are `[element; length]`.
+macro_rules! buffers {
+    (
+        struct $name:ident($size:ident: $size_type:ty);
+        rings { $($(#[$ring_doc:meta])* $ring:ident: [$ring_item:ty; $rows:expr, $ring_length:expr],)* }
+        rows { $($(#[$row_doc:meta])* $row:ident: [$row_item:ty; $row_length:expr],)* }
+    ) => {
+        struct $name<'w, N: $crate::arch::Scalar> {
+            $($(#[$ring_doc])* $ring: $crate::matcher::memory::Ring<'w, $ring_item>,)*
+            $($(#[$row_doc])* $row: &'w mut [$row_item],)*
+        }
+
+        impl<'w, N: $crate::arch::Scalar> $name<'w, N> {
+            const fn budget(budget: $crate::arena::Budget, $size: &$size_type) -> $crate::arena::Budget {
+                $(let budget = $crate::matcher::memory::Ring::<$ring_item>::budget(budget, $rows, $ring_length);)*
+                budget$(.and::<$row_item>(1, $row_length))*
+            }
+
+            fn new(arena: &mut $crate::arena::Arena<'w>, $size: &$size_type) -> Self {
+                Self {
+                    $($ring: $crate::matcher::memory::Ring::new(arena, $rows, $ring_length),)*
+                    $($row: arena.take($row_length),)*
+                }
+            }
+        }
+    };
+}
+
+pub(crate) use buffers;

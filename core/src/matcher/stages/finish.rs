@@ -1,0 +1,193 @@
+//! The last stage: voting and smoothing.
+
+use crate::arch::Scalar;
+use crate::arena::{Arena, Budget};
+use crate::matcher::kernels::Kernels;
+use crate::matcher::memory::{View, buffers};
+use crate::matcher::plan::Plan;
+use crate::matcher::smooth::TAPS;
+use crate::matcher::tuning::SMOOTHING_RADIUS;
+use crate::matcher::vote::{self, Tallies, Votes};
+
+buffers! {
+    struct Buffers(plan: Plan);
+    rings {
+        estimates: [N::Estimate; plan.voting().delay() + 1, plan.width],
+        weights: [u8; plan.voting().delay() + 1, plan.width],
+        /// Between each row and the one above it.
+        carries: [u8; plan.voting().delay() + 1, plan.width],
+        /// The upward sweep's tallies, for each row of the band.
+        below_estimates: [N::Estimate; plan.tuning.voting_rows, plan.width],
+        below_weights: [u16; plan.tuning.voting_rows, plan.width],
+        /// Smoothed along the row.
+        smoothed: [N::Estimate; TAPS, plan.width],
+        confidence: [u8; SMOOTHING_RADIUS + 1, plan.width],
+    }
+    rows {
+        above_estimates: [N::Estimate; plan.width],
+        above_weights: [u16; plan.width],
+        /// Each pass works here in turn. There is room to repeat the border for smoothing.
+        working_estimates: [N::Estimate; plan.width + TAPS - 1],
+        working_weights: [u16; plan.width],
+    }
+}
+
+/// A [`Row`](crate::Row), before its disparities take their public type.
+pub struct Finished<'a, N: Scalar> {
+    pub y: usize,
+    pub disparity: &'a [N::Estimate],
+    pub confidence: &'a [u8],
+}
+
+/// Pools estimates into rows of the map.
+pub struct Finish<'w, N: Scalar> {
+    plan: Plan,
+    kernels: &'static dyn Kernels<N>,
+    buffers: Buffers<'w, N>,
+}
+
+impl<'w, N: Scalar> Finish<'w, N> {
+    pub(super) const fn budget(budget: Budget, plan: &Plan) -> Budget {
+        Buffers::<N>::budget(budget, plan)
+    }
+
+    pub(super) fn new(
+        arena: &mut Arena<'w>,
+        plan: &Plan,
+        kernels: &'static dyn Kernels<N>,
+    ) -> Self {
+        Self {
+            plan: *plan,
+            kernels,
+            buffers: Buffers::new(arena, plan),
+        }
+    }
+
+    /// Takes in what [`Search`](super::Search) gave at this step, and gives any finished row.
+    pub fn step(
+        &mut self,
+        step: usize,
+        left: View<'_>,
+        votes: Votes<'_, N>,
+    ) -> Option<Finished<'_, N>> {
+        let Self { plan, buffers, .. } = self;
+        if let Some(y) = plan.row_at(step, plan.estimate_delay()) {
+            buffers
+                .estimates
+                .row_mut(y)
+                .copy_from_slice(votes.estimates);
+            buffers.weights.row_mut(y).copy_from_slice(votes.weights);
+            match y {
+                0 => buffers.carries.row_mut(0).fill(0),
+                _ => vote::carries(
+                    plan.tuning,
+                    left.row(y - 1),
+                    left.row(y),
+                    buffers.carries.row_mut(y),
+                ),
+            }
+        }
+        if let Some(y) = plan.row_at(step, plan.vote_delay()) {
+            self.vote(y, left.row(y));
+        }
+        self.plan
+            .row_at(step, self.plan.latency())
+            .map(|y| self.smooth(y))
+    }
+
+    /// Counts the votes on row `y`, and smooths along it.
+    fn vote(&mut self, y: usize, grey: &[u8]) {
+        let Self {
+            plan,
+            kernels,
+            buffers: b,
+        } = self;
+        let votes = |y| Votes {
+            estimates: b.estimates.row(y),
+            weights: b.weights.row(y),
+        };
+        let estimates = &mut b.working_estimates[SMOOTHING_RADIUS..][..plan.width];
+
+        if let Some(bottom) = plan.voting().sweep_from(y, plan.height) {
+            b.working_weights.fill(0);
+            for row in (y..=bottom).rev() {
+                if row < bottom {
+                    let tallies = Tallies {
+                        estimates,
+                        weights: b.working_weights,
+                    };
+                    kernels.ascend(plan.tuning, votes(row + 1), b.carries.row(row + 1), tallies);
+                }
+                if row < y + plan.tuning.voting_rows {
+                    b.below_estimates.row_mut(row).copy_from_slice(estimates);
+                    b.below_weights
+                        .row_mut(row)
+                        .copy_from_slice(b.working_weights);
+                }
+            }
+        }
+        let above = Tallies {
+            estimates: b.above_estimates,
+            weights: b.above_weights,
+        };
+        kernels.descend(plan.tuning, votes(y), b.carries.row(y), above);
+
+        let above = Votes {
+            estimates: b.above_estimates,
+            weights: b.above_weights,
+        };
+        let below = Tallies {
+            estimates: b.below_estimates.row_mut(y),
+            weights: b.below_weights.row_mut(y),
+        };
+        let result = Tallies {
+            estimates,
+            weights: b.working_weights,
+        };
+        kernels.count(
+            plan.tuning,
+            above,
+            below,
+            grey,
+            b.weights.row(y),
+            result,
+            b.confidence.row_mut(y),
+        );
+
+        let (first, last) = (estimates[0], estimates[plan.width - 1]);
+        b.working_estimates[..SMOOTHING_RADIUS].fill(first);
+        b.working_estimates[SMOOTHING_RADIUS + plan.width..].fill(last);
+        let columns = core::array::from_fn(|tap| &b.working_estimates[tap..]);
+        kernels.smooth(columns, plan.tuning.k[1], b.smoothed.row_mut(y));
+    }
+
+    /// Smooths down the columns, which finishes row `y`.
+    fn smooth(&mut self, y: usize) -> Finished<'_, N> {
+        let Self {
+            plan,
+            kernels,
+            buffers: b,
+        } = self;
+        let rows = core::array::from_fn(|tap| {
+            b.smoothed.row(
+                (y + tap)
+                    .saturating_sub(SMOOTHING_RADIUS)
+                    .min(plan.height - 1),
+            )
+        });
+        let (result, confidence) = (&mut b.working_estimates[..plan.width], b.confidence.row(y));
+        kernels.smooth(rows, plan.tuning.k[1], result);
+        for (estimate, &confidence) in result.iter_mut().zip(confidence) {
+            *estimate = if confidence == 0 {
+                N::UNMATCHED
+            } else {
+                N::publish(*estimate)
+            };
+        }
+        Finished {
+            y,
+            disparity: result,
+            confidence,
+        }
+    }
+}
