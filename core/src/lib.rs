@@ -13,6 +13,8 @@ mod energy;
 mod error;
 mod gabor;
 mod image;
+#[cfg(feature = "link")]
+pub mod link;
 mod matcher;
 mod motion;
 mod number;

@@ -19,6 +19,15 @@ pub enum Error {
         /// What is wrong with it.
         cause: String,
     },
+    /// A device could not be reached, fell silent, or refused a request.
+    #[error("{port}: {cause}")]
+    #[non_exhaustive]
+    Device {
+        /// Where it is connected.
+        port: String,
+        /// What went wrong.
+        cause: String,
+    },
     /// Arguments are out of range or do not fit each other.
     #[error("{0}")]
     Invalid(String),

@@ -3,6 +3,7 @@
 //! Images are [`ndarray`] arrays indexed `[y, x]`.
 
 pub mod demo;
+pub mod device;
 mod error;
 mod evaluate;
 #[allow(dead_code)]

@@ -3,10 +3,12 @@
 mod args;
 mod bench;
 mod demo;
+mod device;
 mod disparity;
 mod eval;
 mod outputs;
 mod rectify;
+mod plan;
 mod report;
 mod reproduce;
 mod rig;
@@ -32,6 +34,8 @@ enum Command {
     Rectify(Box<rectify::Args>),
     Eval(eval::Args),
     Bench(Box<bench::Args>),
+    Plan(plan::Args),
+    Device(Box<device::Args>),
     Reproduce(reproduce::Args),
 }
 
@@ -44,6 +48,8 @@ impl Command {
             Self::Rectify(args) => rectify::run(&args),
             Self::Eval(args) => eval::run(&args),
             Self::Bench(args) => bench::run(&args),
+            Self::Plan(args) => plan::run(&args),
+            Self::Device(args) => device::run(&args),
             Self::Reproduce(args) => reproduce::run(&args),
         }
     }

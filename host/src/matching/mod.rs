@@ -72,14 +72,21 @@ pub fn disparity(
     right: ArrayView2<'_, u8>,
     options: &Options,
 ) -> Result<DisparityMap> {
+    check_same_size(left, right)?;
     let (height, width) = left.dim();
-    if left.dim() != right.dim() {
-        return Err(Error::Invalid(format!(
-            "the left view is {width}x{height} but the right is {}x{}; both must be the same size",
-            right.ncols(),
-            right.nrows()
-        )));
-    }
     let config = options.config(width, height)?;
     hybrid::disparity(left, right, config, options)
+}
+
+pub(crate) fn check_same_size(left: ArrayView2<'_, u8>, right: ArrayView2<'_, u8>) -> Result<()> {
+    if left.dim() == right.dim() {
+        return Ok(());
+    }
+    Err(Error::Invalid(format!(
+        "the left view is {}x{} but the right is {}x{}; both must be the same size",
+        left.ncols(),
+        left.nrows(),
+        right.ncols(),
+        right.nrows()
+    )))
 }
