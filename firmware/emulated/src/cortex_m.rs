@@ -14,7 +14,7 @@ use defmt_semihosting as _;
 use semihosting::fd::AsFd;
 use semihosting::fs::File;
 
-use crate::job::{ICOUNT_SHIFT, Job};
+use crate::job::Job;
 
 /// The first three fields are the arguments of semihosting's `SYS_WRITE`.
 #[repr(C)]
@@ -59,7 +59,7 @@ pub fn measure(job: &Job, samples: &File, work: &mut dyn FnMut()) -> u64 {
     SAMPLER
         .file
         .store(samples.as_fd().as_raw_fd() as u32, SeqCst);
-    let count = |work: &mut dyn FnMut()| count(job.clock_mhz, job.sample_interval, work);
+    let count = |work: &mut dyn FnMut()| count(job, work);
 
     // A loop of known length, long enough to be interrupted, checks the meter before each use.
     let spin = |turns: u32| {
@@ -84,9 +84,9 @@ pub fn measure(job: &Job, samples: &File, work: &mut dyn FnMut()) -> u64 {
 
 /// The instructions of `work`, plus a constant few of this function's.
 #[inline(never)]
-fn count(clock_mhz: u32, sample_interval: u32, work: &mut dyn FnMut()) -> u64 {
-    let milliticks_per_instruction = u64::from(clock_mhz) << ICOUNT_SHIFT;
-    let period = u64::from(sample_interval) * milliticks_per_instruction / 1000;
+fn count(job: &Job, work: &mut dyn FnMut()) -> u64 {
+    let ticks_per_thousand = u64::from(job.ticks_per_thousand);
+    let period = u64::from(job.sample_interval) * ticks_per_thousand / 1000;
     // Four ticks are a whole number of nanoseconds on every machine, so no rounding builds up.
     let period = period.min(1 << 24) & !3;
 
@@ -110,8 +110,7 @@ fn count(clock_mhz: u32, sample_interval: u32, work: &mut dyn FnMut()) -> u64 {
     let interrupts = u64::from(SAMPLER.interrupts.load(SeqCst));
     let partial = (period - u64::from(SYST::get_current())) % period;
     let ticks = (interrupts + u64::from(pending)) * period + partial;
-    (1000 * ticks + milliticks_per_instruction / 2) / milliticks_per_instruction
-        - interrupts * HANDLER_INSTRUCTIONS
+    (1000 * ticks + ticks_per_thousand / 2) / ticks_per_thousand - interrupts * HANDLER_INSTRUCTIONS
 }
 
 /// How deep the stack has been, found from the paint that start-up left on it.

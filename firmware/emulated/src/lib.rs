@@ -7,13 +7,15 @@ mod job;
 #[cfg_attr(target_arch = "arm", path = "cortex_m.rs")]
 #[cfg_attr(not(target_arch = "arm"), path = "user_mode.rs")]
 mod machine;
+pub mod methods;
 
-use bytemuck::{Pod, Zeroable};
-use horopter_core::{Backend, Config, Error, Image, Matcher, Number, Preset};
+use bytemuck::Zeroable;
+use horopter_core::{Backend, Error};
 use semihosting::fs::File;
 use semihosting::io::{self, Read, Seek, SeekFrom, Write};
 
 use job::{Job, Report};
+use methods::Method;
 
 /// The memory for the views and the workspace.
 pub const ARENA_BYTES: usize = include!(concat!(env!("OUT_DIR"), "/arena_bytes.rs"));
@@ -37,48 +39,6 @@ macro_rules! program {
     };
 }
 
-/// Matches a pair from start to finish, and returns how many bytes of the workspace it needed.
-pub type Method = fn(Task<'_>) -> Result<usize, Error>;
-
-/// A pair, and all that is needed to match it.
-pub struct Task<'a> {
-    /// The size and range.
-    pub config: Config,
-    /// Which of the program's presets or methods to run.
-    pub variant: usize,
-    /// The left view.
-    pub left: Image<'a>,
-    /// The right view.
-    pub right: Image<'a>,
-    /// All the memory that is left.
-    pub workspace: &'a mut [u8],
-    /// Where the rows go.
-    pub output: &'a mut Output,
-}
-
-/// The file of maps.
-pub struct Output(File);
-
-impl Output {
-    /// Appends a row.
-    pub fn row<D: Pod>(&mut self, disparity: &[D], confidence: &[u8]) {
-        for bytes in [bytemuck::cast_slice(disparity), confidence] {
-            if self.0.write_all(bytes).is_err() {
-                machine::fail("cannot write the map");
-            }
-        }
-    }
-}
-
-/// The default matcher; the variant is the preset.
-pub fn hybrid<N: Number>(task: Task<'_>) -> Result<usize, Error> {
-    let config = task.config.with_preset(Preset::ALL[task.variant]);
-    Matcher::<N>::new(config, task.workspace)?.match_frame(task.left, task.right, |row| {
-        task.output.row(row.disparity, row.confidence);
-    })?;
-    Ok(config.workspace_bytes::<N>())
-}
-
 /// Runs every job, and ends the emulation.
 pub fn serve(arena: &mut [u8], method: Method) -> ! {
     match run_jobs(arena, method) {
@@ -90,7 +50,7 @@ pub fn serve(arena: &mut [u8], method: Method) -> ! {
 fn run_jobs(arena: &mut [u8], method: Method) -> io::Result<()> {
     let mut jobs = File::open(job::JOBS)?;
     let mut reports = File::create(job::REPORTS)?;
-    let mut output = Output(File::create(job::MAPS)?);
+    let mut results = File::create(job::RESULTS)?;
     let samples = File::create(job::SAMPLES)?;
     let (mut job, mut next_job) = (Job::zeroed(), 0);
     while jobs.read(bytemuck::bytes_of_mut(&mut job))? == size_of::<Job>() {
@@ -103,44 +63,27 @@ fn run_jobs(arena: &mut [u8], method: Method) -> io::Result<()> {
         report.backend[..backend.len()].copy_from_slice(backend);
 
         let view_bytes = 2 * job.width * job.height;
-        next_job += size_of::<Job>() as u64 + u64::from(view_bytes);
         if let Some((views, workspace)) = arena.split_at_mut_checked(view_bytes as usize) {
             jobs.read_exact(views)?;
-            let mut outcome = Ok(0);
-            let instructions = machine::measure(&job, &samples, &mut || {
-                outcome = task(&job, views, workspace, &mut output).and_then(method);
+            let mut sink = |bytes: &[u8]| match results.write_all(bytes) {
+                Ok(()) => report.result_bytes += bytes.len() as u32,
+                Err(_) => machine::fail("cannot write the results"),
+            };
+            let outcome = job.run(method, views, workspace, &mut |work| {
+                report.instructions = machine::measure(&job, &samples, &mut || work(&mut sink));
             });
-            match outcome {
-                Ok(bytes) => {
-                    report.fitted = 1;
-                    report.instructions = instructions;
-                    report.workspace_bytes = bytes as u32;
-                    report.stack_bytes = machine::peak_stack_bytes();
-                }
-                Err(Error::Workspace { expected, .. }) => report.workspace_bytes = expected as u32,
+            report.workspace_bytes = match outcome {
+                Ok(bytes)
+                | Err(Error::Workspace {
+                    expected: bytes, ..
+                }) => bytes as u32,
                 Err(error) => machine::fail(error),
-            }
+            };
+            report.stack_bytes = machine::peak_stack_bytes();
         }
         reports.write_all(bytemuck::bytes_of(&report))?;
+        next_job += size_of::<Job>() as u64 + u64::from(view_bytes);
         jobs.seek(SeekFrom::Start(next_job))?;
     }
     Ok(())
-}
-
-fn task<'a>(
-    job: &Job,
-    views: &'a [u8],
-    workspace: &'a mut [u8],
-    output: &'a mut Output,
-) -> Result<Task<'a>, Error> {
-    let (width, height) = (job.width as usize, job.height as usize);
-    let (left, right) = views.split_at(width * height);
-    Ok(Task {
-        config: Config::new(width, height, job.min_disparity..=job.max_disparity)?,
-        variant: job.variant as usize,
-        left: Image::new(left, width, height)?,
-        right: Image::new(right, width, height)?,
-        workspace,
-        output,
-    })
 }

@@ -1,14 +1,15 @@
 //! `firmware/run disparity`
 
-use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use horopter::formats::{self, MapFormat, ReadOptions, Source};
-use horopter::{Numeric, Options, Preset};
+use horopter::{Numeric, Preset};
 
+use crate::case::{Case, NUMERICS, numeric_name};
+use crate::cost::Cost;
 use crate::elf::{self, Symbols};
-use crate::emulate::{Case, Program};
+use crate::emulate::Program;
 use crate::processor::Processor;
 use crate::{Result, profile};
 
@@ -44,7 +45,7 @@ pub struct Args {
     preset: Preset,
     /// The arithmetic
     #[arg(long, default_value = "fixed")]
-    #[arg(value_parser = choice(&[Numeric::Fixed, Numeric::Float], numeric_name))]
+    #[arg(value_parser = choice(NUMERICS, numeric_name))]
     numeric: Numeric,
     /// The processor
     #[arg(long, default_value = "m4")]
@@ -58,7 +59,7 @@ pub struct Args {
     json: bool,
 }
 
-fn choice<T: Copy + Send + Sync>(
+pub fn choice<T: Copy + Send + Sync>(
     all: &'static [T],
     name: fn(T) -> &'static str,
 ) -> impl TypedValueParser<Value = T> {
@@ -66,27 +67,6 @@ fn choice<T: Copy + Send + Sync>(
         let found = all.iter().find(|&&value| name(value) == given);
         found.copied().ok_or("not a choice")
     })
-}
-
-pub fn numeric_name(numeric: Numeric) -> &'static str {
-    match numeric {
-        Numeric::Fixed => "fixed",
-        _ => "float",
-    }
-}
-
-#[derive(serde::Serialize)]
-struct Summary<'a> {
-    version: u32,
-    core: &'a str,
-    backend: &'a str,
-    instructions: u64,
-    instructions_per_pixel: f64,
-    /// Instructions per pixel.
-    stages: BTreeMap<String, f64>,
-    workspace_bytes: u32,
-    stack_bytes: u32,
-    flash_bytes: u64,
 }
 
 pub fn run(args: &Args) -> Result {
@@ -100,72 +80,52 @@ pub fn run(args: &Args) -> Result {
     let outputs = args.listing.iter().chain([&args.output]);
     formats::check_outputs(outputs, [&args.left, &args.right])?;
     let (left, right) = (args.left.clone(), args.right.clone());
-    let (left, right) = Source::Views { left, right }.read(&ReadOptions::default())?;
-    let pixels = left.len();
-    let mut options = Options::new(args.min_disparity..=args.max_disparity);
-    options.preset = args.preset;
-    options.numeric = args.numeric;
-    let needed = 2 * pixels
-        + options
-            .workspace_bytes(left.ncols(), left.nrows())?
-            .unwrap_or(0);
+    let pair = Source::Views { left, right }.read(&ReadOptions::default())?;
+    let mut case = Case::hybrid(pair, args.min_disparity..=args.max_disparity, args.preset);
+    case.numeric = args.numeric;
+    let pixels = case.left.len();
+    let needed = case.workspace_bytes()?.saturating_add(2 * pixels);
 
-    let mut program = Program::build(args.core, &options)?;
+    let mut program = Program::build(args.core, &case)?;
     program.verbose = true;
     // The larger the pair, the sparser the samples, so that there are always about as many.
     let pixels_per_step = if args.listing.is_some() { 512 } else { 32 };
     program.sample_interval = (pixels / pixels_per_step) as u32 + 37;
-    let (outcomes, samples) = program.run(&[Case::new((left, right), options)])?;
-    let report = outcomes[0].report;
-    let Some((map, _)) = &outcomes[0].map else {
+    let (outcomes, samples) = program.run(std::slice::from_ref(&case))?;
+    let Some(result) = &outcomes[0].result else {
         return Err(format!(
             "the views and the workspace need {needed} bytes but the emulated {} has {}; \
              shrink the images or the range, or choose a cheaper preset",
             args.core.name(),
-            report.arena_bytes
+            outcomes[0].report.arena_bytes
         )
         .into());
     };
-    formats::write_disparity(&args.output, map.view(), MapFormat::Pfm)?;
-
-    let per_pixel = report.instructions as f64 / pixels as f64;
-    let symbols = Symbols::read(&program.elf)?;
+    let cost = Cost::new(&program, &case, &outcomes[0], &samples)?;
+    formats::write_disparity(&args.output, case.decode(result)?.0.view(), MapFormat::Pfm)?;
     if let Some(path) = &args.listing {
-        let disassembly = elf::disassemble(&program.elf)?;
-        formats::write_file(
-            path,
-            profile::listing(&samples, &symbols, &disassembly, per_pixel),
-        )?;
+        let (symbols, code) = (
+            Symbols::read(&program.elf)?,
+            elf::disassemble(&program.elf)?,
+        );
+        let listing = profile::listing(&samples, &symbols, &code, cost.instructions_per_pixel);
+        formats::write_file(path, listing)?;
     }
-    let summary = Summary {
-        version: 1,
-        core: args.core.name(),
-        backend: outcomes[0].backend(),
-        instructions: report.instructions,
-        instructions_per_pixel: profile::tenths(per_pixel),
-        stages: profile::stages(&samples, &symbols, per_pixel),
-        workspace_bytes: report.workspace_bytes,
-        stack_bytes: report.stack_bytes,
-        flash_bytes: elf::flash_bytes(&program.elf)?,
-    };
+
     if args.json {
-        println!("{}", serde_json::to_string(&summary)?);
-    } else {
-        summary.print();
+        let mut json = serde_json::to_value(cost)?;
+        json["version"] = crate::JSON_VERSION.into();
+        println!("{json}");
+        return Ok(());
+    }
+    println!("core          {}, {} back end", cost.core, cost.backend);
+    println!("workspace     {} bytes", cost.workspace_bytes);
+    println!("stack         {} bytes", cost.stack_bytes);
+    println!("flash         {} bytes", cost.flash_bytes);
+    println!("instructions  {} (not cycles)", cost.instructions);
+    println!("per pixel     {:.1}", cost.instructions_per_pixel);
+    for (stage, per_pixel) in &cost.stages {
+        println!("  {stage:<12}{per_pixel:.1}");
     }
     Ok(())
-}
-
-impl Summary<'_> {
-    fn print(&self) {
-        println!("core          {}, {} back end", self.core, self.backend);
-        println!("workspace     {} bytes", self.workspace_bytes);
-        println!("stack         {} bytes", self.stack_bytes);
-        println!("flash         {} bytes", self.flash_bytes);
-        println!("instructions  {} (not cycles)", self.instructions);
-        println!("per pixel     {:.1}", self.instructions_per_pixel);
-        for (stage, per_pixel) in &self.stages {
-            println!("  {stage:<12}{per_pixel:.1}");
-        }
-    }
 }

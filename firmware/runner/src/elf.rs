@@ -15,6 +15,24 @@ pub fn build(target: &str, arguments: &[&str]) -> Result<PathBuf> {
     Ok(folder.join(target).join("release"))
 }
 
+/// Builds one program, and returns its path.
+pub fn program(target: &str, package: &str, name: &str) -> Result<PathBuf> {
+    Ok(build(target, &["--package", package, "--bin", name])?.join(name))
+}
+
+/// The version of Rust that builds the firmware, which is not always the default one.
+pub fn compiler() -> Result<String> {
+    let elf = program("thumbv7em-none-eabihf", "horopter-emulated", "hybrid-fixed")?;
+    let mut readelf = Command::new("arm-none-eabi-readelf");
+    let comment = tools::output(readelf.arg("--string-dump=.comment").arg(elf))?;
+    let version = comment.split("rustc version ").nth(1);
+    let version = version.and_then(|rest| rest.split_whitespace().next());
+    Ok(format!(
+        "Rust {}",
+        version.unwrap_or("of an unknown version")
+    ))
+}
+
 /// The size of a program's code, constants and initial data.
 pub fn flash_bytes(elf: &Path) -> Result<u64> {
     let table = tools::output(Command::new("arm-none-eabi-size").arg(elf))?;
@@ -36,6 +54,10 @@ impl Symbols {
             Some((u32::from_str_radix(address, 16).ok()?, name.to_owned()))
         };
         Ok(Self(table.lines().filter_map(function).collect()))
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.0.iter().map(|(_, name)| name.as_str())
     }
 
     /// The function that holds `address`.

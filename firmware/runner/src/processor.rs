@@ -4,7 +4,6 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 
 use crate::Result;
-use crate::job::ICOUNT_SHIFT;
 use crate::tools::Process;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,12 +65,12 @@ impl Processor {
     }
 }
 
-/// QEMU, ready to run `elf` on `machine` with semihosting and a clock that counts instructions.
-pub fn qemu(machine: &str, elf: &Path) -> Command {
+/// QEMU, ready to run `elf` on `machine` with semihosting, at 2^`shift` ns an instruction.
+pub fn qemu(machine: &str, elf: &Path, shift: u32) -> Command {
     let mut qemu = Command::new("qemu-system-arm");
     qemu.args(["-machine", machine, "-display", "none", "-monitor", "none"])
         .args(["-semihosting-config", "enable=on,target=native"])
-        .args(["-icount", &format!("shift={ICOUNT_SHIFT},sleep=off")])
+        .args(["-icount", &format!("shift={shift},sleep=off")])
         .arg("-kernel")
         .arg(elf)
         .stdin(Stdio::null());

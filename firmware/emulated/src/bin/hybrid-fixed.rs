@@ -3,4 +3,4 @@
 #![no_std]
 #![no_main]
 
-horopter_emulated::program!(horopter_emulated::hybrid::<horopter_core::Fixed>);
+horopter_emulated::program!(horopter_emulated::methods::hybrid::<horopter_core::Fixed>);

@@ -3,13 +3,14 @@
 use std::ops::RangeInclusive;
 
 use horopter::ndarray::Array2;
-use horopter::{Backend, Options, Preset};
+use horopter::{Backend, Preset};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::ensure;
 use crate::Result;
-use crate::emulate::{Case, Program};
+use crate::case::Case;
+use crate::emulate::Program;
 use crate::pairs::{self, Pair};
 use crate::processor::Processor;
 
@@ -49,49 +50,36 @@ fn compare(processor: Processor, tuned: Option<Backend>) -> Result<String> {
         pairs.extend(rig.into_iter().map(|(name, pair)| (name, pair, 0..=31)));
     }
     let (mut names, mut cases) = (Vec::new(), Vec::new());
-    for (name, pair, range) in pairs {
+    for (name, pair, range) in &pairs {
         for &preset in Preset::ALL {
-            let (height, width) = pair.0.dim();
-            names.push(format!(
-                "{name}, {width}x{height}, {range:?}, {}",
-                preset.name()
-            ));
-            let mut options = Options::new(range.clone());
-            options.preset = preset;
-            cases.push(Case::new(pair.clone(), options));
+            names.push(name);
+            cases.push(Case::hybrid(pair.clone(), range.clone(), preset));
         }
     }
 
-    let (outcomes, _) = Program::build(processor, &cases[0].options)?.run(&cases)?;
+    let (outcomes, _) = Program::build(processor, &cases[0])?.run(&cases)?;
     let desktop = [Backend::Portable, Backend::Avx2, Backend::Neon];
     let desktop = Vec::from_iter(desktop.into_iter().filter(|b| b.is_available()));
     let (mut compared, mut matched_pixels) = (0, 0);
-    for ((name, case), outcome) in names.iter().zip(&mut cases).zip(&outcomes) {
-        let Some((disparity, confidence)) = &outcome.map else {
+    for ((name, case), outcome) in names.iter().zip(&cases).zip(&outcomes) {
+        let Some(result) = &outcome.result else {
             let small = matches!(processor, Processor::M0 | Processor::M55);
-            ensure!(small, "{name} did not fit");
+            ensure!(small, "{name}: {case} did not fit");
             continue;
         };
+        let mut matched = 0;
         for &backend in &desktop {
-            case.options.backend = backend;
-            let map = horopter::disparity(case.left.view(), case.right.view(), &case.options)?;
-            let differs = |&(at, value): &(_, &f32)| {
-                (*value, confidence[at]) != (map.disparity[at], map.confidence[at])
-            };
-            if let Some((at @ (y, x), value)) = disparity.indexed_iter().find(differs) {
-                return Err(format!(
-                    "{name}: pixel ({x}, {y}) is {value} with confidence {}, \
-                     but {} with {} on the desktop's {} back end",
-                    confidence[at],
-                    map.disparity[at],
-                    map.confidence[at],
-                    backend.name()
-                )
-                .into());
-            }
+            matched =
+                (case.compare(result, backend)).map_err(|error| format!("{name}: {error}"))?;
         }
+        // `horopter plan` sizes a chip's workspace with the desktop's build of the core.
+        let (theirs, ours) = (outcome.report.workspace_bytes, case.workspace_bytes()?);
+        ensure!(
+            theirs as usize == ours,
+            "{case} takes {theirs} bytes there but {ours} here"
+        );
         compared += 1;
-        matched_pixels += disparity.iter().filter(|d| d.is_finite()).count();
+        matched_pixels += matched;
     }
     ensure!(
         compared >= 30 && matched_pixels >= 3000,

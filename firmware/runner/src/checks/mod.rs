@@ -1,6 +1,9 @@
 //! `firmware/run test`
 
 mod bits;
+mod boards;
+mod c_library;
+mod limits;
 mod meter;
 
 use crate::Result;
@@ -9,13 +12,23 @@ use crate::Result;
 type Check = fn() -> Result<String>;
 
 const CHECKS: &[(&str, Check)] = &[
-    ("meter", meter::counts_are_exact),
+    ("meter-exact", meter::counts_are_exact),
+    ("meter-gate", meter::growth_trips_the_gate),
     ("bits-m4", bits::on_m4),
     ("bits-m0", bits::on_m0),
     ("bits-m7", bits::on_m7),
     ("bits-m55", bits::on_m55),
     ("bits-riscv32", bits::on_riscv32),
     ("bits-aarch64", bits::on_aarch64),
+    ("limits-memory", limits::memory),
+    ("limits-flash", limits::flash),
+    ("limits-no-float", limits::no_float_on_m0),
+    ("c-header", c_library::header_is_current),
+    ("c-example", c_library::example_equals_rust),
+    ("c-refusals", c_library::bad_arguments_are_refused),
+    ("board-verify", boards::f405_passes_verify),
+    ("board-faults", boards::f405_recovers_and_keeps_time),
+    ("board-hardware", boards::hardware_builds_link),
 ];
 
 /// Run the firmware's tests; those on real pairs take their folder from HOROPTER_DATA

@@ -1,0 +1,7 @@
+/* The 64 KiB of core-coupled RAM are left free for the application. */
+MEMORY {
+    FLASH : ORIGIN = 0x08000000, LENGTH = 1024K
+    RAM : ORIGIN = 0x20000000, LENGTH = 128K
+}
+
+ASSERT(_stack_start - _stack_end >= 12K, "less than 12 KiB is left for the stack");
