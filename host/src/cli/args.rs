@@ -27,7 +27,7 @@ const RAW_FORMATS: [(&str, RawFormat); 8] = [
     ("bayer", RawFormat::Bayer),
 ];
 
-const NUMERICS: [(&str, Numeric); 3] = [
+pub const NUMERICS: [(&str, Numeric); 3] = [
     ("fixed", Numeric::Fixed),
     ("float", Numeric::Float),
     ("reference", Numeric::Reference),
@@ -118,6 +118,8 @@ pub struct RangeArgs {
 /// How to match.
 #[derive(clap::Args)]
 pub struct MatchArgs {
+    #[command(flatten)]
+    method: super::method::MethodArgs,
     /// The trade between accuracy and cost
     #[arg(long, help_heading = "Matching", default_value = "balanced")]
     #[arg(value_parser = choice(Preset::ALL.iter().map(|&preset| (preset.name(), preset))))]
@@ -138,6 +140,7 @@ pub struct MatchArgs {
 impl MatchArgs {
     pub fn options(&self, disparities: RangeInclusive<i32>) -> Options {
         let mut options = Options::new(disparities);
+        options.model = self.method.model(&options.disparities);
         options.preset = self.preset;
         options.numeric = self.numeric;
         let cores = || std::thread::available_parallelism().ok();

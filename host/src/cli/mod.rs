@@ -6,6 +6,8 @@ mod demo;
 mod device;
 mod disparity;
 mod eval;
+mod method;
+mod motion;
 mod outputs;
 mod rectify;
 mod plan;
@@ -32,6 +34,7 @@ enum Command {
     Disparity(Box<disparity::Args>),
     Sequence(Box<sequence::Args>),
     Rectify(Box<rectify::Args>),
+    Motion(Box<motion::Args>),
     Eval(eval::Args),
     Bench(Box<bench::Args>),
     Plan(plan::Args),
@@ -46,6 +49,7 @@ impl Command {
             Self::Disparity(args) => disparity::run(&args),
             Self::Sequence(args) => sequence::run(&args),
             Self::Rectify(args) => rectify::run(&args),
+            Self::Motion(args) => motion::run(&args),
             Self::Eval(args) => eval::run(&args),
             Self::Bench(args) => bench::run(&args),
             Self::Plan(args) => plan::run(&args),

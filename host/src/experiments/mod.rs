@@ -11,7 +11,11 @@
 //! ```
 
 mod chen01;
+mod chen04;
 mod claim;
+mod fleet96_pools;
+mod maps;
+mod qian94;
 mod run;
 
 pub use claim::{Finding, Published};
@@ -22,7 +26,12 @@ use claim::{Accept, Claim};
 use run::Run;
 
 /// Every paper's experiments, oldest paper first.
-const PAPERS: &[&[Experiment]] = &[chen01::EXPERIMENTS];
+const PAPERS: &[&[Experiment]] = &[
+    qian94::EXPERIMENTS,
+    fleet96_pools::EXPERIMENTS,
+    chen01::EXPERIMENTS,
+    chen04::EXPERIMENTS,
+];
 
 /// One simulation from a paper.
 #[derive(Debug)]

@@ -1,14 +1,18 @@
 //! Matching a rectified pair that is in memory.
 
 mod hybrid;
+mod published;
+#[cfg_attr(not(test), expect(dead_code))]
+pub(crate) mod stages;
 
 use std::num::NonZeroUsize;
 use std::ops::RangeInclusive;
 
-use horopter_core::{Backend, Config, Fixed, Float, Preset};
+use horopter_core::{Backend, Config, Fixed, Float, Model, Preset};
 use ndarray::ArrayView2;
 
 use crate::{DisparityMap, Error, Result};
+pub(crate) use published::{check_memory, check_planes};
 
 /// The arithmetic to match in.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -29,6 +33,9 @@ pub enum Numeric {
 pub struct Options {
     /// The disparities to search, in pixels.
     pub disparities: RangeInclusive<i32>,
+    /// A published decoder, or `None` for the default matcher. It takes no notice of `preset`,
+    /// `threads` or `backend`.
+    pub model: Option<Model>,
     /// The trade between accuracy and cost.
     pub preset: Preset,
     /// The arithmetic.
@@ -44,6 +51,7 @@ impl Options {
     pub fn new(disparities: RangeInclusive<i32>) -> Self {
         Self {
             disparities,
+            model: None,
             preset: Preset::default(),
             numeric: Numeric::default(),
             threads: NonZeroUsize::MIN,
@@ -54,10 +62,13 @@ impl Options {
     /// The workspace that the core needs for views of this size; `None` for the reference.
     pub fn workspace_bytes(&self, width: usize, height: usize) -> Result<Option<usize>> {
         let config = self.config(width, height)?;
-        Ok(match self.numeric {
-            Numeric::Fixed => Some(config.workspace_bytes::<Fixed>()),
-            Numeric::Float => Some(config.workspace_bytes::<Float>()),
-            Numeric::Reference => None,
+        self.model.map_or(Ok(()), |model| model.check(&config))?;
+        Ok(match (self.numeric, self.model) {
+            (Numeric::Fixed, None) => Some(config.workspace_bytes::<Fixed>()),
+            (Numeric::Float, None) => Some(config.workspace_bytes::<Float>()),
+            (Numeric::Fixed, Some(model)) => Some(model.workspace_bytes::<Fixed>(&config)),
+            (Numeric::Float, Some(model)) => Some(model.workspace_bytes::<Float>(&config)),
+            (Numeric::Reference, _) => None,
         })
     }
 
@@ -75,7 +86,12 @@ pub fn disparity(
     check_same_size(left, right)?;
     let (height, width) = left.dim();
     let config = options.config(width, height)?;
-    hybrid::disparity(left, right, config, options)
+    match options.model {
+        None => hybrid::disparity(left, right, config, options),
+        Some(model) => {
+            published::disparity([left.view(), right.view()], config, model, options.numeric)
+        }
+    }
 }
 
 pub(crate) fn check_same_size(left: ArrayView2<'_, u8>, right: ArrayView2<'_, u8>) -> Result<()> {

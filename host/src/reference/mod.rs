@@ -2,9 +2,15 @@
 //!
 //! Nothing here shares arithmetic with the core, so agreeing with it means something. It is slow.
 
+mod decode;
+mod fields;
 mod gabor;
+mod motion;
 mod pool;
 
+pub(crate) use decode::{Decoded, decode};
+pub(crate) use fields::peak;
 pub use gabor::{Gabor, binocular_correlation, binocular_energy, instantaneous_frequency};
+pub(crate) use motion::motion;
 pub use num_complex::Complex64;
 pub use pool::pool;

@@ -189,7 +189,6 @@ impl Stimulus {
 impl Stereogram {
     /// The left and right views in 8 bits, with mean grey at 128. Contrast beyond ±1 is clipped.
     pub fn to_grey(&self) -> (Array2<u8>, Array2<u8>) {
-        let grey = |contrast: f64| (128.0 + 127.0 * contrast.clamp(-1.0, 1.0)).round() as u8;
         (self.left.mapv(grey), self.right.mapv(grey))
     }
 
@@ -258,6 +257,11 @@ impl View<'_> {
         let pattern = &self.stimulus.pattern;
         pattern.contrast(seed, hit.x - self.origin[0], y - self.origin[1])
     }
+}
+
+/// A contrast in 8 bits.
+pub(crate) fn grey(contrast: f64) -> u8 {
+    (128.0 + 127.0 * contrast.clamp(-1.0, 1.0)).round() as u8
 }
 
 /// Refuses settings that are not numbers, or are absurdly large.

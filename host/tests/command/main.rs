@@ -4,6 +4,8 @@ mod device;
 mod disparity;
 mod eval;
 mod input;
+mod method;
+mod motion;
 mod output;
 mod rig;
 mod sequence;

@@ -1,0 +1,158 @@
+//! Figs. 4 and 5: populations at other orientations, and pooling them.
+
+use super::cells::{Cells, Curve, Curves, SHIFTS, Scene, trial_count};
+use crate::Result;
+use crate::experiments::Published::{Value, Words};
+use crate::experiments::maps::highest;
+use crate::experiments::{Accept, Claim, Experiment, Outcome, Run};
+
+const ORIENTATIONS: [f32; 7] = [22.5, 45.0, 67.5, 90.0, 112.5, 135.0, 157.5];
+
+/// Indices into [`ORIENTATIONS`], and the index that follows them.
+const MATCHED: usize = 2;
+const VERTICAL: usize = 3;
+const ORTHOGONAL: usize = 6;
+const POOLED: usize = 7;
+
+const BAR: Scene = Scene::Bar(ORIENTATIONS[MATCHED] as f64);
+const DISPARITY: f64 = 1.0;
+
+pub(super) const FIG4: Experiment = Experiment {
+    id: "chen04-fig4",
+    title: "population responses to an oblique bar, by orientation",
+    claims: &[
+        Claim {
+            id: "chen04-fig4-reliable",
+            measure: "spread of the phase population's peak over the position population's, at the worst orientation",
+            published: Words("phase is more reliable at all seven"),
+            accept: Accept::AtMost(1.0),
+        },
+        Claim {
+            id: "chen04-fig4-matched",
+            measure: "mean phase peak at the bar's orientation (px)",
+            published: Value(1.0),
+            accept: Accept::Between(0.9, 1.1),
+        },
+        Claim {
+            id: "chen04-fig4-orthogonal",
+            measure: "mean phase peak at right angles to it (px)",
+            published: Value(0.0),
+            accept: Accept::Between(-0.25, 0.25),
+        },
+        Claim {
+            id: "chen04-fig4-strongest",
+            measure: "orientation of the greatest response (degrees)",
+            published: Value(67.5),
+            accept: Accept::Between(67.5, 67.5),
+        },
+    ],
+    simulate: by_orientation,
+};
+
+pub(super) const FIG5: Experiment = Experiment {
+    id: "chen04-fig5",
+    title: "pooling over orientation",
+    claims: &[
+        Claim {
+            id: "chen04-fig5-bar",
+            measure: "mean pooled phase peak for the bar (px)",
+            published: Value(1.0),
+            accept: Accept::Between(0.9, 1.1),
+        },
+        Claim {
+            id: "chen04-fig5-dots",
+            measure: "spread of the pooled phase peak for dots, over that of vertical cells alone",
+            published: Words("much more reliable"),
+            accept: Accept::AtMost(0.5),
+        },
+        Claim {
+            id: "chen04-fig5-position",
+            measure: "spread of the pooled phase peak over the pooled position peak's, for the worse stimulus",
+            published: Words("position gains much less"),
+            accept: Accept::AtMost(0.5),
+        },
+    ],
+    simulate: pooled,
+};
+
+/// Each trial's populations: for each orientation and then their pool, phase and position.
+fn trials(run: &Run, scene: Scene) -> Result<Vec<Vec<Curve>>> {
+    run.trials(0, trial_count(run), |seed| {
+        let image = scene.draw(seed)?;
+        let families = ORIENTATIONS
+            .iter()
+            .map(|&degrees| Cells::new(degrees, &image));
+        let families = families.collect::<Result<Vec<_>>>()?;
+        let pools = families.chunks(1).chain([&families[..]]);
+        Ok(pools
+            .flat_map(|pool| SHIFTS.map(|(shift, _)| Cells::population(pool, shift, DISPARITY)))
+            .collect())
+    })
+}
+
+fn populations(trials: &[Vec<Curve>], orientation: usize) -> [Curves<'_>; 2] {
+    [0, 1].map(|shift| Curves::new(trials, 2 * orientation + shift))
+}
+
+fn by_orientation(run: &Run) -> Result<Outcome> {
+    let trials = trials(run, BAR)?;
+    let all: Vec<_> = (0..POOLED)
+        .map(|orientation| populations(&trials, orientation))
+        .collect();
+    let worst = all
+        .iter()
+        .map(|[phase, position]| phase.spread() / position.spread())
+        .fold(0.0, f64::max);
+    let labelled = || ORIENTATIONS.iter().zip(&all);
+    let strengths: Vec<_> = labelled()
+        .map(|(&degrees, [phase, _])| (degrees.into(), phase.strongest()))
+        .collect();
+    let panels = labelled().flat_map(|(degrees, both)| {
+        both.iter()
+            .zip(SHIFTS)
+            .flat_map(move |(curves, (_, name))| {
+                let title = format!("{degrees}°, {name}: max {:.2}", curves.strongest());
+                [
+                    curves.examples(&title, "preferred disparity (px)", DISPARITY),
+                    curves.histogram("", DISPARITY),
+                ]
+            })
+    });
+    Ok(Outcome {
+        measured: vec![
+            worst,
+            all[MATCHED][0].mean(),
+            all[ORTHOGONAL][0].mean(),
+            strengths[highest(&strengths)].0,
+        ],
+        columns: 4,
+        panels: panels.collect(),
+    })
+}
+
+fn pooled(run: &Run) -> Result<Outcome> {
+    let (bars, dots) = (trials(run, BAR)?, trials(run, Scene::Dots)?);
+    let [vertical, _] = populations(&dots, VERTICAL);
+    let (bars, dots) = (populations(&bars, POOLED), populations(&dots, POOLED));
+    let ratio = |[phase, position]: &[Curves; 2]| phase.spread() / position.spread();
+    let titles = [
+        "A: bar, phase; ",
+        "B: bar, position; ",
+        "C: dots, phase; ",
+        "D: dots, position; ",
+    ];
+    Ok(Outcome {
+        measured: vec![
+            bars[0].mean(),
+            dots[0].spread() / vertical.spread(),
+            ratio(&bars).max(ratio(&dots)),
+        ],
+        columns: 2,
+        panels: bars
+            .iter()
+            .chain(&dots)
+            .zip(titles)
+            .map(|(curves, title)| curves.histogram(title, DISPARITY))
+            .collect(),
+    })
+}
