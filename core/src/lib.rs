@@ -20,6 +20,7 @@ mod motion;
 mod number;
 mod obstacles;
 mod pool;
+pub mod population;
 pub mod raw;
 mod real;
 mod rectify;

@@ -100,7 +100,8 @@ impl Gabor {
         (TAU / self.wavelength * sin, TAU / self.wavelength * cos)
     }
 
-    pub(crate) const fn check(&self) -> Result<(), Error> {
+    /// Refuses parameters outside their limits.
+    pub const fn check(&self) -> Result<(), Error> {
         let one_row = self.aspect == 0.0 && self.orientation == 90.0;
         let rule = if !matches!(self.sigma, 0.25..=512.0) {
             "a Gabor filter's sigma must be 0.25 to 512 pixels"
