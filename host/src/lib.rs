@@ -2,11 +2,11 @@
 //!
 //! Images are [`ndarray`] arrays indexed `[y, x]`.
 
+pub mod cells;
 pub mod demo;
 pub mod device;
 mod error;
 mod evaluate;
-#[allow(dead_code)]
 pub mod experiments;
 mod fill;
 pub mod formats;
@@ -14,7 +14,6 @@ mod map;
 mod matching;
 mod motion;
 pub mod picture;
-#[allow(dead_code)]
 mod plot;
 mod pooling;
 pub mod reference;

@@ -33,6 +33,8 @@ pub(super) enum Accept {
     AtMost(f64),
     /// Less than the measurement for another claim of the same experiment.
     Below(&'static str),
+    /// More than the measurement for another claim of the same experiment.
+    Above(&'static str),
 }
 
 /// A published result beside its reproduction. Percentages run from 0 to 100.
@@ -68,6 +70,7 @@ pub(super) fn judge(claims: &[Claim], measured: &[f64]) -> Vec<Finding> {
                 Accept::AtLeast(low) => value >= low,
                 Accept::AtMost(high) => value <= high,
                 Accept::Below(id) => pairs().any(|(other, above)| other.id == id && value < above),
+                Accept::Above(id) => pairs().any(|(other, below)| other.id == id && value > below),
             },
             measure: claim.measure,
             accepted: claim.accept.to_string(),
@@ -87,10 +90,12 @@ impl fmt::Display for Published {
 impl fmt::Display for Accept {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
+            Self::Between(low, high) if low == high => write!(f, "exactly {low}"),
             Self::Between(low, high) => write!(f, "{low} to {high}"),
             Self::AtLeast(low) => write!(f, "at least {low}"),
             Self::AtMost(high) => write!(f, "at most {high}"),
             Self::Below(id) => write!(f, "below {id}"),
+            Self::Above(id) => write!(f, "above {id}"),
         }
     }
 }
@@ -106,6 +111,7 @@ mod tests {
             ("b", Accept::AtLeast(1.0)),
             ("c", Accept::AtMost(1.0)),
             ("d", Accept::Below("a")),
+            ("e", Accept::Above("b")),
         ]
         .map(|(id, accept)| Claim {
             id,
@@ -113,9 +119,9 @@ mod tests {
             published: Published::Value(1.0),
             accept,
         });
-        let holds = |measured: [f64; 4]| judge(&claims, &measured).into_iter().map(|f| f.holds);
-        assert!(holds([2.0, 1.0, 1.0, 1.9]).all(|holds| holds));
-        assert!(!holds([2.1, 0.9, 1.1, 2.1]).any(|holds| holds));
-        assert!(!holds([f64::NAN; 4]).any(|holds| holds));
+        let holds = |measured: [f64; 5]| judge(&claims, &measured).into_iter().map(|f| f.holds);
+        assert!(holds([2.0, 1.0, 1.0, 1.9, 1.1]).all(|holds| holds));
+        assert!(!holds([2.1, 0.9, 1.1, 2.1, 0.9]).any(|holds| holds));
+        assert!(!holds([f64::NAN; 5]).any(|holds| holds));
     }
 }

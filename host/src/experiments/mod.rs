@@ -13,24 +13,31 @@
 mod chen01;
 mod chen04;
 mod claim;
+mod fleet96_cells;
 mod fleet96_pools;
 mod maps;
 mod qian94;
+mod read10;
 mod run;
+mod summary;
 
 pub use claim::{Finding, Published};
 pub use run::Settings;
 
 use crate::{Error, Figure, Result};
 use claim::{Accept, Claim};
+use maps::percent;
 use run::Run;
+use summary::{agreement, argmax, greatest, local_peaks, mean, refine_peak, rms};
 
 /// Every paper's experiments, oldest paper first.
 const PAPERS: &[&[Experiment]] = &[
     qian94::EXPERIMENTS,
+    fleet96_cells::EXPERIMENTS,
     fleet96_pools::EXPERIMENTS,
     chen01::EXPERIMENTS,
     chen04::EXPERIMENTS,
+    read10::EXPERIMENTS,
 ];
 
 /// One simulation from a paper.
@@ -94,8 +101,13 @@ impl Experiment {
     }
 
     fn answers_to(&self, name: &str) -> bool {
-        let paper = self.id.split('-').next();
-        self.id == name || paper == Some(name) || self.finding_ids().any(|id| id == name)
+        // "fig9" stands for "fig9a" and "fig9-fixed", but "fig1" does not stand for "fig10".
+        let digit = |c: char| c.is_ascii_digit();
+        let covers = |id: &str| match id.strip_prefix(name) {
+            Some(rest) => rest.is_empty() || name.ends_with(digit) && !rest.starts_with(digit),
+            None => false,
+        };
+        covers(self.id) || self.finding_ids().any(covers)
     }
 }
 
@@ -135,6 +147,7 @@ mod tests {
             let ids: Vec<_> = select(&[name]).unwrap().iter().map(|e| e.id).collect();
             assert_eq!(ids, ["chen01-fig1"]);
         }
-        assert!(select(&["chen01-fig"]).is_err());
+        assert_eq!(select(&["chen01-fig10"]).unwrap()[0].id, "chen01-fig8-10");
+        assert!(select(&["chen01-fig"]).is_err() && select(&["chen0"]).is_err());
     }
 }

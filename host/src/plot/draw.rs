@@ -2,7 +2,7 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use image::ImageEncoder;
+use ndarray::Array2;
 use plotters::coord::{Shift, types::RangedCoordf64};
 use plotters::prelude::*;
 
@@ -14,11 +14,13 @@ type Chart<'a, 'b> =
     ChartContext<'a, BitMapBackend<'b>, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
 
 const FONT: &str = "sans-serif";
-const PANEL_SIZE: (u32, u32) = (420, 330);
+/// Plotters does not smooth thick lines, so each pixel of a figure is drawn as this many each way.
+const PX: u32 = 2;
+const PANEL_SIZE: (u32, u32) = (420 * PX, 330 * PX);
 /// A figure of one panel gets this many times the room.
 const LONE_PANEL_ZOOM: u32 = 2;
-const TITLE_HEIGHT: u32 = 40;
-const COLOUR_BAR_WIDTH: u32 = 62;
+const TITLE_HEIGHT: u32 = 40 * PX;
+const COLOUR_BAR_WIDTH: u32 = 66 * PX;
 
 pub(super) fn png(figure: &Figure) -> Drawn<Vec<u8>> {
     plotters::style::register_font(FONT, FontStyle::Normal, dejavu::sans::regular())
@@ -35,35 +37,44 @@ pub(super) fn png(figure: &Figure) -> Drawn<Vec<u8>> {
     {
         let root = BitMapBackend::with_buffer(&mut pixels, (width, height)).into_drawing_area();
         let (title, body) = root.split_vertically(TITLE_HEIGHT);
-        title.draw_text(&figure.title, &(FONT, 22).into(), (12, 10))?;
+        title.draw_text(
+            &figure.title,
+            &(FONT, 22 * PX).into(),
+            (12 * PX as i32, 10 * PX as i32),
+        )?;
         let areas = body.split_evenly((rows, figure.columns));
         for (panel, area) in figure.panels.iter().zip(&areas) {
             draw_panel(panel, area)?;
         }
         root.present()?;
     }
-    let mut file = Vec::new();
-    image::codecs::png::PngEncoder::new(&mut file).write_image(
-        &pixels,
-        width,
-        height,
-        image::ExtendedColorType::Rgb8,
-    )?;
-    Ok(file)
+    let (width, scale) = (width as usize, PX as usize);
+    let picture = Array2::from_shape_fn((height as usize / scale, width / scale), |(y, x)| {
+        let mut sums = [0; 3];
+        for row in y * scale..(y + 1) * scale {
+            for pixel in &pixels.as_chunks::<3>().0[row * width + x * scale..][..scale] {
+                sums.iter_mut()
+                    .zip(pixel)
+                    .for_each(|(sum, &part)| *sum += u32::from(part));
+            }
+        }
+        sums.map(|sum| (sum / (PX * PX)) as u8)
+    });
+    Ok(crate::formats::encode_picture(picture.view())?)
 }
 
 fn draw_panel(panel: &Panel, area: &Area) -> Drawn {
-    let area = area.titled(&panel.title, (FONT, 17))?;
+    let area = area.titled(&panel.title, (FONT, 17 * PX))?;
     let bar_width = panel.heat.as_ref().map_or(0, |_| COLOUR_BAR_WIDTH);
     let (area, bar) = area.split_horizontally(area.dim_in_pixel().0 - bar_width);
     let (x, y) = axes(panel);
     // Plotters cannot label a descending axis, so the axis is negated and its labels restored.
     let y_sign = (y.end - y.start).signum();
     let mut chart = ChartBuilder::on(&area)
-        .margin(8)
-        .margin_right(14)
-        .x_label_area_size(40)
-        .y_label_area_size(58)
+        .margin(8 * PX)
+        .margin_right(14 * PX)
+        .x_label_area_size(40 * PX)
+        .y_label_area_size(58 * PX)
         .build_cartesian_2d(x, y_sign * y.start..y_sign * y.end)?;
     if let Some(heat) = &panel.heat {
         fill(&chart, heat.scale, |across, up| {
@@ -78,20 +89,22 @@ fn draw_panel(panel: &Panel, area: &Area) -> Drawn {
     chart
         .configure_mesh()
         .disable_mesh()
+        .axis_style(BLACK.stroke_width(PX))
+        .set_all_tick_mark_size(4 * PX)
         .x_labels(7)
         .y_labels(7)
         .x_desc(&panel.x_label)
         .y_desc(&panel.y_label)
         .x_label_formatter(&|&x| tick(x))
         .y_label_formatter(&|&y| tick(y_sign * y))
-        .label_style((FONT, 15))
+        .label_style((FONT, 15 * PX))
         .draw()?;
     draw_series(panel, &mut chart)?;
     let Range { start, end } = chart.y_range();
-    let line = |&x: &f64| PathElement::new([(x, start), (x, end)], BLACK);
+    let line = |&x: &f64| PathElement::new([(x, start), (x, end)], BLACK.stroke_width(PX));
     chart.draw_series(panel.markers.iter().map(line))?;
-    for style in [WHITE.stroke_width(4), BLACK.stroke_width(2)] {
-        let cross = |&(x, y): &(f64, f64)| Cross::new((x, y_sign * y), 5, style);
+    for style in [WHITE.stroke_width(4 * PX), BLACK.stroke_width(2 * PX)] {
+        let cross = |&(x, y): &(f64, f64)| Cross::new((x, y_sign * y), 5 * PX, style);
         chart.draw_series(panel.crosses.iter().map(cross))?;
     }
     Ok(())
@@ -100,7 +113,7 @@ fn draw_panel(panel: &Panel, area: &Area) -> Drawn {
 fn draw_series<'a, 'b: 'a>(panel: &Panel, chart: &mut Chart<'a, 'b>) -> Drawn {
     /// More lines than this are a bundle, which reads better thin.
     const FEW: usize = 6;
-    let stroke = if panel.series.len() > FEW { 1 } else { 2 };
+    let stroke = if panel.series.len() > FEW { PX } else { 2 * PX };
     for (series, colour) in panel.series.iter().zip(colorous::CATEGORY10.iter().cycle()) {
         let colour = rgb(*colour);
         let points = series.points.iter().copied();
@@ -109,7 +122,9 @@ fn draw_series<'a, 'b: 'a>(panel: &Panel, chart: &mut Chart<'a, 'b>) -> Drawn {
                 series.points.clone(),
                 colour.stroke_width(stroke),
             )]),
-            Style::Dots => chart.draw_series(points.map(|at| Circle::new(at, 3, colour.filled()))),
+            Style::Dots => {
+                chart.draw_series(points.map(|at| Circle::new(at, 3 * PX, colour.filled())))
+            }
             Style::Bars { width } => chart.draw_series(points.map(|(x, y)| {
                 let corners = [(x - 0.45 * width, 0.0), (x + 0.45 * width, y)];
                 Rectangle::new(corners, colour.mix(0.75).filled())
@@ -117,7 +132,13 @@ fn draw_series<'a, 'b: 'a>(panel: &Panel, chart: &mut Chart<'a, 'b>) -> Drawn {
         }?;
         if !series.label.is_empty() {
             drawn.label(&series.label).legend(move |(x, y)| {
-                Rectangle::new([(x, y - 2), (x + 14, y + 2)], colour.filled())
+                Rectangle::new(
+                    [
+                        (x, y - 2 * PX as i32),
+                        (x + 14 * PX as i32, y + 2 * PX as i32),
+                    ],
+                    colour.filled(),
+                )
             });
         }
     }
@@ -125,10 +146,10 @@ fn draw_series<'a, 'b: 'a>(panel: &Panel, chart: &mut Chart<'a, 'b>) -> Drawn {
         chart
             .configure_series_labels()
             .position(SeriesLabelPosition::UpperRight)
-            .margin(4)
-            .legend_area_size(20)
+            .margin(4 * PX)
+            .legend_area_size(20 * PX)
             .background_style(WHITE.mix(0.75))
-            .label_font((FONT, 14))
+            .label_font((FONT, 14 * PX))
             .draw()?;
     }
     Ok(())
@@ -137,17 +158,19 @@ fn draw_series<'a, 'b: 'a>(panel: &Panel, chart: &mut Chart<'a, 'b>) -> Drawn {
 fn draw_colour_bar(scale: Scale, area: &Area) -> Drawn {
     let Range { start, end } = scale.range();
     let mut chart = ChartBuilder::on(area)
-        .margin_top(8)
-        .margin_bottom(48)
-        .right_y_label_area_size(COLOUR_BAR_WIDTH - 14)
+        .margin_top(8 * PX)
+        .margin_bottom(48 * PX)
+        .right_y_label_area_size(COLOUR_BAR_WIDTH - 14 * PX)
         .build_cartesian_2d(0.0..1.0, start..end)?;
     fill(&chart, scale, |_, up| Some(start + up * (end - start)))?;
     chart
         .configure_mesh()
         .disable_mesh()
+        .axis_style(BLACK.stroke_width(PX))
+        .set_all_tick_mark_size(4 * PX)
         .y_labels(5)
         .y_label_formatter(&|&y| tick(y))
-        .label_style((FONT, 14))
+        .label_style((FONT, 14 * PX))
         .draw()?;
     Ok(())
 }

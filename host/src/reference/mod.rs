@@ -7,6 +7,8 @@ mod fields;
 mod gabor;
 mod motion;
 mod pool;
+mod population;
+mod temporal;
 
 pub(crate) use decode::{Decoded, decode};
 pub(crate) use fields::peak;
@@ -14,3 +16,6 @@ pub use gabor::{Gabor, binocular_correlation, binocular_energy, instantaneous_fr
 pub(crate) use motion::motion;
 pub use num_complex::Complex64;
 pub use pool::pool;
+pub(crate) use population::{Detector, detectors};
+pub use population::{pearson, population_activity, population_templates};
+pub use temporal::gamma_cosine;

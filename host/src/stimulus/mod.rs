@@ -31,6 +31,9 @@ const MAX_PIXELS: usize = 64 << 20;
 /// The greatest magnitude of any length, speed or other setting.
 const MAX_SETTING: f64 = 1e6;
 
+/// Grey levels from mean grey to white.
+pub(crate) const FULL_CONTRAST: f64 = 127.0;
+
 /// How a disparity is shared between the views.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -133,16 +136,57 @@ impl Stimulus {
 
     /// One eye's contrast in frame `index`, without the cost of the truth.
     pub(crate) fn draw(&self, index: usize, eye: Eye) -> Result<Array2<f64>> {
+        self.draw_with(index, eye, 0.0, |contrast| contrast)
+    }
+
+    /// The same in 8 bits, row after row, for a view centred `x` to the right of the middle.
+    pub(crate) fn draw_grey(&self, index: usize, eye: Eye, x: f64) -> Result<Vec<u8>> {
+        Ok(self
+            .draw_with(index, eye, x, grey)?
+            .into_raw_vec_and_offset()
+            .0)
+    }
+
+    fn draw_with<T: Copy>(
+        &self,
+        index: usize,
+        eye: Eye,
+        x: f64,
+        shade: impl Fn(f64) -> T,
+    ) -> Result<Array2<T>> {
         self.check()?;
         let view = self.view(index, eye);
         let gain = match eye {
             Eye::Left => 1.0,
             Eye::Right => self.right_contrast,
         };
-        Ok(Array2::from_shape_fn(
-            (self.height, self.width),
-            |(y, x)| gain * view.contrast(view.look(x as f64, y as f64)),
-        ))
+        let mut pixels = Array2::from_elem((self.height, self.width), shade(0.0));
+        if let Surface::Plane { .. } = self.surface {
+            let corner = view.look(x, 0.0);
+            let corner = [corner.hit.x - view.origin[0], corner.y - view.origin[1]];
+            self.pattern
+                .fill(view.seed, corner, &mut pixels, |contrast| {
+                    shade(gain * contrast)
+                });
+        } else {
+            for ((row, column), pixel) in pixels.indexed_iter_mut() {
+                *pixel = shade(gain * view.contrast(view.look(x + column as f64, row as f64)));
+            }
+        }
+        Ok(pixels)
+    }
+
+    /// Whether every frame is the same.
+    pub fn is_still(&self) -> bool {
+        self.first_like(usize::MAX) == 0
+    }
+
+    /// The first frame that is sure to look like frame `index`.
+    pub(crate) fn first_like(&self, index: usize) -> usize {
+        match (self.velocity, self.disparity_rate) {
+            ([0.0, 0.0], 0.0) => index - index.checked_rem(self.refresh).unwrap_or(index),
+            _ => index,
+        }
     }
 
     fn view(&self, index: usize, eye: Eye) -> View<'_> {
@@ -215,6 +259,11 @@ impl Stereogram {
     }
 }
 
+/// The 8-bit pixel for a contrast.
+pub(crate) fn grey(contrast: f64) -> u8 {
+    (128.5 + FULL_CONTRAST * contrast.clamp(-1.0, 1.0)) as u8
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Eye {
     Left,
@@ -257,11 +306,6 @@ impl View<'_> {
         let pattern = &self.stimulus.pattern;
         pattern.contrast(seed, hit.x - self.origin[0], y - self.origin[1])
     }
-}
-
-/// A contrast in 8 bits.
-pub(crate) fn grey(contrast: f64) -> u8 {
-    (128.0 + 127.0 * contrast.clamp(-1.0, 1.0)).round() as u8
 }
 
 /// Refuses settings that are not numbers, or are absurdly large.

@@ -2,6 +2,8 @@
 
 use std::f64::consts::TAU;
 
+use ndarray::Array2;
+
 use super::{bounded, positive};
 use crate::{Error, Result};
 
@@ -88,6 +90,38 @@ impl Pattern {
                 format!("the dot density is {density}; it must be 0 to 1"),
             )),
             Self::Dots { size, .. } => positive("dot size", size as f64),
+        }
+    }
+
+    /// Shades each of `pixels` by its [`contrast`](Self::contrast); the first is at `[x, y]`.
+    pub(super) fn fill<T: Copy>(
+        &self,
+        seed: u64,
+        [x, y]: [f64; 2],
+        pixels: &mut Array2<T>,
+        shade: impl Fn(f64) -> T,
+    ) {
+        // Aligned with the pixels, a dot is drawn once and copied.
+        let size = match *self {
+            Self::Dots { size, .. } if x.fract() == 0.0 && y.fract() == 0.0 => size as i64,
+            _ => 1,
+        };
+        let starts_dot =
+            |index: usize, first: f64| index == 0 || (first as i64 + index as i64) % size == 0;
+        let columns: Vec<bool> = (0..pixels.ncols())
+            .map(|column| starts_dot(column, x))
+            .collect();
+        let (mut line, mut pixel) = (vec![shade(0.0); columns.len()], shade(0.0));
+        for (row, mut target) in pixels.outer_iter_mut().enumerate() {
+            if starts_dot(row, y) {
+                for (column, (slot, &fresh)) in line.iter_mut().zip(&columns).enumerate() {
+                    if fresh {
+                        pixel = shade(self.contrast(seed, x + column as f64, y + row as f64));
+                    }
+                    *slot = pixel;
+                }
+            }
+            target.assign(&ndarray::aview1(&line));
         }
     }
 

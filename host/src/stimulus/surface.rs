@@ -75,20 +75,30 @@ impl Surface {
     };
 
     /// The ramp of their fig. 8A.
-    pub const RAMP: Self = Self::Ramp {
-        size: 160.0,
-        from: -5.0,
-        to: 5.0,
-    };
+    pub const RAMP: Self = Self::ramp(200.0, 5.0);
 
     /// The Gabor surface of their fig. 8D.
-    pub const GABOR: Self = Self::Gabor {
-        amplitude: 5.0,
-        sigma: 40.0,
-        frequency: 1.0 / 80.0,
-        orientation: FRAC_PI_6,
-        phase: 1.39,
-    };
+    pub const GABOR: Self = Self::gabor(200.0, 5.0);
+
+    /// That ramp for an image of any `side`, rising from `-amplitude` to `amplitude`.
+    pub const fn ramp(side: f64, amplitude: f64) -> Self {
+        Self::Ramp {
+            size: side * 4.0 / 5.0,
+            from: -amplitude,
+            to: amplitude,
+        }
+    }
+
+    /// That Gabor surface for an image of any `side`.
+    pub const fn gabor(side: f64, amplitude: f64) -> Self {
+        Self::Gabor {
+            amplitude,
+            sigma: side / 5.0,
+            frequency: 2.5 / side,
+            orientation: FRAC_PI_6,
+            phase: 1.39,
+        }
+    }
 
     pub(super) fn check(&self) -> Result<()> {
         let gradient = match *self {

@@ -126,3 +126,21 @@ fn senseless_settings_are_refused() {
         assert!(stimulus.frame(0).is_err(), "{stimulus:?}");
     }
 }
+
+#[test]
+fn large_dots_are_the_same_in_both_views_at_any_offset() {
+    let pattern = Pattern::Dots {
+        size: 3,
+        density: 0.5,
+        polarity: Polarity::Mixed,
+    };
+    for position in [[0.0, 0.0], [-40.0, 22.0], [1.0, -2.5]] {
+        let frame = Stimulus {
+            position,
+            ..Stimulus::new(20, 20, pattern)
+        }
+        .frame(0)
+        .unwrap();
+        assert_eq!(frame.left, frame.right);
+    }
+}

@@ -3,3 +3,4 @@
 mod blocks;
 mod formats;
 mod link;
+mod population;

@@ -5,9 +5,11 @@ use std::f64::consts::{PI, TAU};
 use horopter_core::{Float, temporal::GammaCosine};
 use num_complex::Complex64;
 
+use super::cat_cell;
 use crate::Result;
+use crate::cells::{Cell, Dynamics};
 use crate::experiments::Published::{Value, Words};
-use crate::experiments::{Accept, Claim, Experiment, Outcome, Run};
+use crate::experiments::{Accept, Claim, Experiment, Outcome, Run, greatest, local_peaks};
 use crate::plot::Panel;
 
 pub(super) const FIG1: Experiment = Experiment {
@@ -83,5 +85,83 @@ fn temporal_responses(_: &Run) -> Result<Outcome> {
         measured,
         columns: 2,
         panels: vec![courses, spectra],
+    })
+}
+
+const fn peaks(id: &'static str, count: f64) -> Claim {
+    Claim {
+        id,
+        measure: "peaks along the time axis",
+        published: Value(count),
+        accept: Accept::Between(count, count),
+    }
+}
+
+pub(super) const FIG2: Experiment = Experiment {
+    id: "chen01-fig2",
+    title: "disparity-time profiles, at 0.1° a pixel and 10 ms a frame",
+    claims: &[
+        peaks("chen01-fig2a", 2.0),
+        peaks("chen01-fig2b", 1.0),
+        peaks("chen01-fig2c", 2.0),
+        peaks("chen01-fig2d", 1.0),
+        Claim {
+            id: "chen01-fig2-separable",
+            measure: "greatest gap between flashed-line profiles and eq. 13, in % of the peak",
+            published: Value(0.0),
+            accept: Accept::AtMost(2.0),
+        },
+    ],
+    simulate: disparity_time_profiles,
+};
+
+fn disparity_time_profiles(_: &Run) -> Result<Outcome> {
+    const REACH: usize = 30;
+    let (mut measured, mut maps, mut curves, mut gap) = (vec![], vec![], vec![], 0.0f64);
+    for (title, phase_shift, directionality) in [
+        ("A: tuned excitatory, η = 0", 0.0, 0.0),
+        ("B: tuned inhibitory, η = 1", PI, 1.0),
+        ("C: near, η = 0.3", PI / 2.0, 0.3),
+        ("D: far, η = 0.6", -PI / 2.0, 0.6),
+    ] {
+        let mut cell = cat_cell(|usual| Dynamics {
+            directionality,
+            ..usual
+        });
+        cell.phase_shift = phase_shift;
+        let profile = cell.disparity_time_profile(REACH, 30)?;
+        let responses = profile.responses();
+        let peak = greatest(&responses.abs());
+        for ((frame, column), response) in responses.indexed_iter() {
+            // A flash's first frame is read at t = 1.
+            let expected = equation_13(&cell, column as f64 - REACH as f64, frame as f64 + 1.0);
+            gap = gap.max(100.0 * (response - expected).abs() / peak);
+        }
+        let strength = responses.abs().sum_axis(ndarray::Axis(1)).to_vec();
+        measured.push(local_peaks(&strength).count() as f64);
+        let disparities = profile.sweeps()[0].values().iter().copied();
+        let summed = disparities.zip(responses.sum_axis(ndarray::Axis(0)));
+        curves.push(
+            Panel::new("summed over time", "disparity (px)", "interaction").curve("", summed),
+        );
+        maps.push(profile.panel(title));
+    }
+    measured.push(gap);
+    maps.extend(curves);
+    Ok(Outcome {
+        measured,
+        columns: 4,
+        panels: maps,
+    })
+}
+
+fn equation_13(cell: &Cell, disparity: f64, time: f64) -> f64 {
+    let envelope =
+        4.0 / (PI.sqrt() * cell.sigma) * (-(disparity / (2.0 * cell.sigma)).powi(2)).exp();
+    let spatial = envelope * (TAU * disparity / cell.wavelength - cell.phase_shift).cos();
+    cell.dynamics.map_or(spatial, |dynamics| {
+        let gamma = time / dynamics.time_constant.powi(2) * (-time / dynamics.time_constant).exp();
+        let (sin, cos) = (TAU * dynamics.frequency[0] * time + dynamics.phase).sin_cos();
+        spatial * (gamma * cos.hypot(dynamics.directionality * sin)).powi(2)
     })
 }
