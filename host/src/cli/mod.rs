@@ -9,12 +9,14 @@ mod eval;
 mod method;
 mod motion;
 mod outputs;
-mod rectify;
 mod plan;
+mod rectify;
 mod report;
 mod reproduce;
 mod rig;
 mod sequence;
+mod stimulus;
+mod tuning;
 
 use std::process::ExitCode;
 
@@ -39,6 +41,8 @@ enum Command {
     Bench(Box<bench::Args>),
     Plan(plan::Args),
     Device(Box<device::Args>),
+    Stimulus(Box<stimulus::Args>),
+    Tuning(Box<tuning::Args>),
     Reproduce(reproduce::Args),
 }
 
@@ -54,6 +58,8 @@ impl Command {
             Self::Bench(args) => bench::run(&args),
             Self::Plan(args) => plan::run(&args),
             Self::Device(args) => device::run(&args),
+            Self::Stimulus(args) => stimulus::run(&args),
+            Self::Tuning(args) => tuning::run(&args),
             Self::Reproduce(args) => reproduce::run(&args),
         }
     }
