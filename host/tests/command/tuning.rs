@@ -63,7 +63,7 @@ fn grating_curves_reveal_both_shifts() {
     );
     let notes = String::from_utf8(output.stderr).unwrap();
     assert!(
-        notes.contains("4.00 px") && notes.contains("-60.0 degrees"),
+        notes.contains("position shift of 4.0") && notes.contains("phase shift of -60."),
         "{notes}"
     );
 }

@@ -57,9 +57,11 @@ pub(super) const FIG7: Experiment = Experiment {
 /// curves are.
 const fn reliability(id: &'static str, published: &'static str, accept: Accept) -> Claim {
     let measure = match id.as_bytes() {
-        [.., b'b'] => "correlation between a complex cell's curves for different dots",
-        [.., b'c'] => "correlation between a pooled complex cell's curves for different dots",
-        _ => "correlation between a simple cell's curves for different dots",
+        [.., b'b'] => "correlation between a complex cell's curves for different dots, over ±0.12°",
+        [.., b'c'] => {
+            "correlation between a pooled complex cell's curves for different dots, over ±0.12°"
+        }
+        _ => "correlation between a simple cell's curves for different dots, over ±0.12°",
     };
     Claim {
         id,
@@ -170,13 +172,23 @@ fn share_within(curves: &Curves, tolerance: f64) -> f64 {
     )
 }
 
+/// How reproducible the curves are over the one cycle of disparity that a cell can tell apart.
+fn central_agreement(curves: &Curves) -> f64 {
+    let central = |curve: &Vec<f64>| curve[REACH - REACH / 2..=REACH + REACH / 2].to_vec();
+    agreement(&curves.iter().map(central).collect::<Curves>())
+}
+
 /// A row of the three cells' first curves, and a row of histograms of their peaks.
 fn panels(dots: &str, cells: &[Curves]) -> Vec<Panel> {
     let label = "disparity (degrees)";
     let degrees = |index: usize| (index as f64 - REACH as f64) / PIXELS_PER_DEGREE;
     let samples = cells.iter().zip(NAMES).map(|(curves, name)| {
         let strongest = greatest(curves.iter().take(30).flatten());
-        let panel = Panel::new(format!("{name}, {dots} dots"), label, "response / greatest");
+        let title = format!(
+            "{name}, {dots} dots: r = {:.2} over ±0.25°",
+            agreement(curves)
+        );
+        let panel = Panel::new(title, label, "response / greatest");
         curves
             .iter()
             .take(30)
@@ -240,10 +252,10 @@ fn saturating(run: &Run) -> Result<Outcome> {
         ("static", 0, 0.0),
     ] {
         let curves = trials(run, count, &cells, refresh, speed)?;
-        measured.extend(curves.iter().map(|curves| agreement(curves)));
+        measured.extend(curves.iter().map(central_agreement));
         rows.extend(panels(dots, &curves));
     }
-    measured.push(agreement(&trials(run, count, &[plain], 1, 0.0)?[0]));
+    measured.push(central_agreement(&trials(run, count, &[plain], 1, 0.0)?[0]));
     Ok(Outcome {
         measured,
         columns: NAMES.len(),
