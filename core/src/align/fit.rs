@@ -1,4 +1,4 @@
-//! A plane through the measured vertical disparities, in spite of false matches.
+//! A bilinear surface through the measured vertical disparities, in spite of false matches.
 
 use bytemuck::{Pod, Zeroable};
 
@@ -18,7 +18,7 @@ const AGREEMENT: f32 = 0.75;
 const LEAST_AGREEING: usize = 10;
 const LEAST_AGREEING_SHARE: f32 = 0.5;
 
-/// The weight, relative to all measurements', that holds roll and scale at zero. It decides them
+/// The weight, relative to all measurements', that holds all terms but the offset at zero. It decides them
 /// only when the measurements lie along one line.
 const RIDGE: f32 = 1e-3;
 
@@ -28,7 +28,7 @@ const LEAST_WORTH_CORRECTING: f32 = 0.1;
 const LEAST_SIGNIFICANCE: f32 = 3.0;
 
 /// How far down the right view shows each point, compared with the left view:
-/// `offset + roll * x + scale * y` pixels, at (`x`, `y`) from the right view's centre.
+/// `offset + roll * x + (scale + keystone * x) * y` pixels, at (`x`, `y`) from the right view's centre.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
@@ -39,19 +39,23 @@ pub struct Alignment {
     pub roll: f32,
     /// How much taller the right view shows things, as a fraction.
     pub scale: f32,
+    /// How much that grows with each pixel to the right. Toe-in causes it, as does lens distortion.
+    pub keystone: f32,
 }
 
 impl Alignment {
-    /// An alignment from its three terms.
-    pub const fn new(offset: f32, roll: f32, scale: f32) -> Self {
+    /// An alignment from its four terms.
+    pub const fn new(offset: f32, roll: f32, scale: f32, keystone: f32) -> Self {
         Self {
             offset,
             roll,
             scale,
+            keystone,
         }
     }
 
-    /// This correction, and then one that was measured on views so corrected.
+    /// This correction, and then one that was measured on views so corrected. The second is
+    /// taken to be small.
     #[must_use]
     pub const fn then(self, next: Self) -> Self {
         let stretch = 1.0 + self.scale;
@@ -59,13 +63,20 @@ impl Alignment {
             offset: self.offset + stretch * next.offset,
             roll: self.roll + stretch * next.roll,
             scale: self.scale + stretch * next.scale,
+            keystone: self.keystone + stretch * next.keystone,
         }
     }
 
     /// The root mean square of the vertical disparity over a view, in pixels.
     pub fn rms(&self, width: usize, height: usize) -> f32 {
-        let (across, down) = (self.roll * width as f32, self.scale * height as f32);
-        libm::sqrtf(self.offset * self.offset + (across * across + down * down) / 12.0)
+        let [across, down] = spread((width, height));
+        let terms = [
+            self.offset,
+            self.roll * across,
+            self.scale * down,
+            self.keystone * across * down,
+        ];
+        libm::sqrtf(dot(terms, terms))
     }
 
     /// Writes to `words` the right view's `table` with this correction added, at the same size and
@@ -78,14 +89,22 @@ impl Alignment {
     ) -> Result<RectifyTable<'a>, Error> {
         let (size, centre) = (table.size(), centre(table.size()));
         RectifyTable::sample(words, size, table.source_size(), table.spacing(), |x, y| {
-            let down = self.offset + self.roll * (x - centre.0) + self.scale * (y - centre.1);
-            table.source(x, y + down)
+            let (u, v) = (x - centre.0, y - centre.1);
+            table.source(
+                x,
+                y + self.offset + self.roll * u + (self.scale + self.keystone * u) * v,
+            )
         })
     }
 }
 
 fn centre((width, height): (usize, usize)) -> (f32, f32) {
     ((width - 1) as f32 / 2.0, (height - 1) as f32 / 2.0)
+}
+
+/// The root mean squares of x and of y about the centre.
+fn spread((width, height): (usize, usize)) -> [f32; 2] {
+    [width, height].map(|side| side as f32 / libm::sqrtf(12.0))
 }
 
 /// What an [`Aligner`](super::Aligner) found.
@@ -134,24 +153,31 @@ impl Sample {
     }
 }
 
-type Vector = [f32; 3];
+const TERMS: usize = 4;
+type Vector = [f32; TERMS];
 
 fn dot(a: Vector, b: Vector) -> f32 {
-    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
-/// The inverse of a symmetric matrix.
-fn invert([a, b, c]: [Vector; 3]) -> [Vector; 3] {
-    let cross =
-        |u: Vector, v: Vector| [(1, 2), (2, 0), (0, 1)].map(|(i, j)| u[i] * v[j] - u[j] * v[i]);
-    let determinant = dot(a, cross(b, c));
-    [cross(b, c), cross(c, a), cross(a, b)].map(|row| row.map(|term| term / determinant))
+/// Gauss-Jordan elimination in place. A positive definite matrix needs no pivoting.
+fn invert(mut matrix: [Vector; TERMS]) -> [Vector; TERMS] {
+    for i in 0..TERMS {
+        let pivot = core::mem::replace(&mut matrix[i][i], 1.0);
+        let row = matrix[i].map(|term| term / pivot);
+        for other in &mut matrix {
+            let factor = core::mem::take(&mut other[i]);
+            *other = core::array::from_fn(|j| other[j] - factor * row[j]);
+        }
+        matrix[i] = row;
+    }
+    matrix
 }
 
 /// Iteratively reweighted least squares, under the loss of Geman and McClure.
 pub(super) fn fit(samples: &[Sample], size: (usize, usize), reach: usize) -> Option<Misalignment> {
-    // In these units, each term of the plane has a mean square of one over the view.
-    let [across, down] = [size.0, size.1].map(|side| libm::sqrtf(12.0) / side as f32);
+    // In these units, each term of the surface has a mean square of one over the view.
+    let [across, down] = spread(size).map(f32::recip);
     let centre = centre(size);
     let points = samples.iter().filter(|s| s.weight > 0).map(|sample| {
         let (x, y) = (
@@ -159,37 +185,45 @@ pub(super) fn fit(samples: &[Sample], size: (usize, usize), reach: usize) -> Opt
             f32::from(sample.y) - centre.1,
         );
         let (disparity, weight) = (f32::from(sample.down) / 256.0, f32::from(sample.weight));
-        ([1.0, x * across, y * down], disparity, weight)
+        (
+            [1.0, x * across, y * down, x * across * y * down],
+            disparity,
+            weight,
+        )
     });
-    let (mut plane, mut variance, mut scale) = ([0.0; 3], 0.0, 4.0 * (reach + 1) as f32);
+    let (mut surface, mut variance, mut scale) = ([0.0; TERMS], 0.0, 4.0 * (reach + 1) as f32);
     for _ in 0..REFITS {
-        let (mut normal, mut moment, mut squares) = ([[0.0; 3]; 3], [0.0; 3], 0.0);
+        let (mut normal, mut moment, mut squares) = ([[0.0; TERMS]; TERMS], [0.0; TERMS], 0.0);
         for (terms, disparity, weight) in points.clone() {
-            let residual = disparity - dot(plane, terms);
+            let residual = disparity - dot(surface, terms);
             let trust = 1.0 / (1.0 + residual * residual / (scale * scale));
             let weight = weight * trust * trust;
             for ((row, moment), term) in normal.iter_mut().zip(&mut moment).zip(terms) {
-                *row = [0, 1, 2].map(|j| row[j] + weight * term * terms[j]);
+                *row = core::array::from_fn(|j| row[j] + weight * term * terms[j]);
                 *moment += weight * term * disparity;
             }
             squares += weight * residual * residual;
         }
-        normal[1][1] += RIDGE * normal[0][0];
-        normal[2][2] += RIDGE * normal[0][0];
+        (1..TERMS).for_each(|i| normal[i][i] += RIDGE * normal[0][0]);
         let inverse = invert(normal);
-        plane = inverse.map(|row| dot(row, moment));
-        variance = squares * (inverse[0][0] + inverse[1][1] + inverse[2][2]);
+        surface = inverse.map(|row| dot(row, moment));
+        variance = squares * (0..TERMS).map(|i| inverse[i][i]).sum::<f32>();
         scale = FINEST_SCALE.max(scale * ANNEALING);
     }
-    // With no measurements the plane is not a number, and none agrees.
-    let residuals = points.map(|(terms, disparity, _)| disparity - dot(plane, terms));
+    // With no measurements the surface is not a number, and none agrees.
+    let residuals = points.map(|(terms, disparity, _)| disparity - dot(surface, terms));
     let patches = residuals.clone().filter(|r| r.abs() < AGREEMENT).count();
     let needed = LEAST_AGREEING.max((LEAST_AGREEING_SHARE * residuals.count() as f32) as usize);
-    let alignment = Alignment::new(plane[0], plane[1] * across, plane[2] * down);
+    let alignment = Alignment::new(
+        surface[0],
+        surface[1] * across,
+        surface[2] * down,
+        surface[3] * across * down,
+    );
     (patches >= needed).then(|| Misalignment {
         alignment,
         rms: alignment.rms(size.0, size.1),
-        uncertainty: libm::sqrtf(variance / (patches - plane.len()) as f32),
+        uncertainty: libm::sqrtf(variance / (patches - TERMS) as f32),
         patches,
     })
 }

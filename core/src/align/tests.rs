@@ -25,7 +25,9 @@ fn view(pixel: impl Fn(f32, f32) -> f32) -> Vec<u8> {
 /// A slanted plane, seen by a darker right camera that is out of line by `truth`.
 fn pair(truth: Alignment) -> [Vec<u8>; 2] {
     let right = |x: f32, y: f32| {
-        let row = 59.5 + (y - 59.5 - truth.offset - truth.roll * (x - 79.5)) / (1.0 + truth.scale);
+        let row = 59.5
+            + (y - 59.5 - truth.offset - truth.roll * (x - 79.5))
+                / (1.0 + truth.scale + truth.keystone * (x - 79.5));
         0.6 * texture(0, x + 3.3 + 0.05 * row, row)
     };
     [view(|x, y| texture(0, x, y)), view(right)]
@@ -49,13 +51,23 @@ fn estimate(left: &[u8], right: &[u8], reach: usize) -> Option<Misalignment> {
 }
 
 fn distance(a: Alignment, b: Alignment) -> f32 {
-    Alignment::new(a.offset - b.offset, a.roll - b.roll, a.scale - b.scale).rms(WIDTH, HEIGHT)
+    Alignment::new(
+        a.offset - b.offset,
+        a.roll - b.roll,
+        a.scale - b.scale,
+        a.keystone - b.keystone,
+    )
+    .rms(WIDTH, HEIGHT)
 }
 
 #[test]
-fn offset_roll_and_scale_are_found_to_a_thirtieth_of_a_pixel() {
-    for (offset, roll, scale) in [(0.3, 0.0, 0.0), (-2.5, 0.01, 0.0), (1.2, -0.02, 0.015)] {
-        let truth = Alignment::new(offset, roll, scale);
+fn every_term_is_found_to_a_thirtieth_of_a_pixel() {
+    for truth in [
+        Alignment::new(0.3, 0.0, 0.0, 0.0),
+        Alignment::new(-2.5, 0.01, 0.0, 0.0),
+        Alignment::new(1.2, -0.02, 0.015, 0.0),
+        Alignment::new(0.0, 0.0, 0.0, 3e-4),
+    ] {
         let [left, right] = pair(truth);
         let found = estimate(&left, &right, 4).unwrap();
         assert!(
@@ -67,7 +79,7 @@ fn offset_roll_and_scale_are_found_to_a_thirtieth_of_a_pixel() {
 
 #[test]
 fn cells_tuned_to_no_vertical_disparity_still_report_it() {
-    let truth = Alignment::new(-0.6, 0.0, 0.0);
+    let truth = Alignment::new(-0.6, 0.0, 0.0, 0.0);
     let [left, right] = pair(truth);
     assert!(distance(estimate(&left, &right, 0).unwrap().alignment, truth) < 0.033);
 }
@@ -93,7 +105,7 @@ fn blank_striped_and_unrelated_views_give_no_estimate() {
 
 #[test]
 fn a_rig_corrects_its_drift_from_one_band_a_frame() {
-    let truth = Alignment::new(1.4, 0.008, -0.01);
+    let truth = Alignment::new(1.4, 0.008, -0.01, -1e-4);
     let [left, right] = pair(truth);
     let found = with_aligner(3, |aligner| {
         for top in [0, 33, 66, 99] {

@@ -46,10 +46,12 @@ impl fmt::Display for Note {
             Self::Aligned(found) => write!(
                 f,
                 "aligned the right view: vertical offset {:+.2} px, roll {:+.3} degrees, \
-                 scale {:+.2} % (from {} patches)",
+                 scale {:+.2} %, keystone {:+.2} % per 100 px ({:.2} px RMS, from {} patches)",
                 found.alignment.offset,
                 found.alignment.roll.to_degrees(),
                 100.0 * found.alignment.scale,
+                1e4 * found.alignment.keystone,
+                found.rms,
                 found.patches
             ),
             Self::RangeFound(range) => write!(

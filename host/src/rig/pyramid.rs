@@ -99,8 +99,7 @@ impl Level {
 
     /// The right view under a full-size alignment.
     fn aligned_right(&self, alignment: Option<Alignment>) -> Result<Array2<u8>> {
-        let mut alignment = alignment.unwrap_or_default();
-        alignment.offset /= self.factor as f32;
+        let alignment = enlarged(alignment.unwrap_or_default(), 1.0 / self.factor as f32);
         let identity = Rectification::identity(self.right.ncols(), self.right.nrows())?;
         identity.aligned(alignment)?.warp(1, self.right.view())
     }
@@ -140,11 +139,18 @@ impl Level {
         aligner.observe(0, image(&self.left.view())?, image(&right.view())?)?;
         Ok(aligner.estimate().map(|mut found| {
             let factor = self.factor as usize;
-            found.alignment.offset *= factor as f32;
-            found.alignment = prior.unwrap_or_default().then(found.alignment);
+            let left_over = enlarged(found.alignment, factor as f32);
+            found.alignment = prior.unwrap_or_default().then(left_over);
             found.rms = found.alignment.rms(width * factor, height * factor);
             found.uncertainty *= factor as f32;
             found
         }))
     }
+}
+
+/// The same misalignment in views that are `factor` times the size.
+fn enlarged(mut alignment: Alignment, factor: f32) -> Alignment {
+    alignment.offset *= factor;
+    alignment.keystone /= factor;
+    alignment
 }

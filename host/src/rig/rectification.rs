@@ -10,7 +10,7 @@ use crate::{Error, Result};
 /// The grid is the coarsest that has this share of the visible cells within this many pixels of
 /// the lens model. The rest are where a polynomial bends sharply, in the corners.
 const TOLERANCE_PX: f64 = 1.0 / 16.0;
-const WITHIN_TOLERANCE: f64 = 0.99;
+const WITHIN_TOLERANCE: f64 = 0.95;
 const FINEST_SPACING: usize = 4;
 
 /// Resamples a rig's views so that each scene point is on the same row of both. It runs the core's

@@ -4,3 +4,4 @@ mod blocks;
 mod formats;
 mod link;
 mod population;
+mod rigs;
