@@ -1,6 +1,6 @@
 //! Withdrawing matches where a view shows nothing: black borders and saturated areas.
 
-use crate::{Config, Error, Number};
+use crate::{Config, Disparity, Error};
 
 /// Grey levels that count as clipped. They allow for a compressor's rounding.
 const BLACK: u8 = 1;
@@ -17,13 +17,13 @@ const SIDE: usize = 16;
 /// square may overhang the frame, so a border of any thickness counts.
 ///
 /// ```
-/// use horopter_core::{BlankMask, Float};
+/// use horopter_core::BlankMask;
 ///
 /// let mut workspace = [0; BlankMask::workspace_bytes(4, 0)];
 /// let mut mask = BlankMask::new(4, 1, 0, &mut workspace)?;
 /// mask.push(0, &[90, 30, 70, 255], &[30, 70, 50, 60])?;
 /// let (mut disparity, mut confidence) = ([1.0; 4], [200; 4]);
-/// mask.apply::<Float>(0, &mut disparity, &mut confidence)?;
+/// mask.apply_f32(0, &mut disparity, &mut confidence)?;
 /// assert_eq!(disparity, [1.0, 1.0, 1.0, f32::INFINITY]);
 /// # Ok::<(), horopter_core::Error>(())
 /// ```
@@ -102,12 +102,35 @@ impl<'w> BlankMask<'w> {
         Ok(())
     }
 
-    /// Withdraws the blank pixels of row `y` of a map.
-    pub fn apply<N: Number>(
+    /// Withdraws the blank pixels of row `y` of a fixed-point map, in integer arithmetic.
+    pub fn apply(
         &self,
         y: usize,
-        disparity: &mut [N::Disparity],
+        disparity: &mut [Disparity],
         confidence: &mut [u8],
+    ) -> Result<(), Error> {
+        let whole = |disparity: Disparity| Some(disparity.get()?.saturating_round().to_num());
+        self.withdraw(y, disparity, confidence, whole, Disparity::NO_MATCH)
+    }
+
+    /// Withdraws the blank pixels of row `y` of a floating-point map.
+    pub fn apply_f32(
+        &self,
+        y: usize,
+        disparity: &mut [f32],
+        confidence: &mut [u8],
+    ) -> Result<(), Error> {
+        let whole = |pixels: f32| pixels.is_finite().then(|| libm::roundf(pixels) as i16);
+        self.withdraw(y, disparity, confidence, whole, f32::INFINITY)
+    }
+
+    fn withdraw<D: Copy>(
+        &self,
+        y: usize,
+        disparity: &mut [D],
+        confidence: &mut [u8],
+        whole: impl Fn(D) -> Option<i16>,
+        no_match: D,
     ) -> Result<(), Error> {
         let [left, right] = &self.views;
         if y >= self.pushed || self.pushed - y > left.rows_kept() {
@@ -122,9 +145,9 @@ impl<'w> BlankMask<'w> {
         }
         let is_set = |row: &[u8], x: usize| row.get(x / 8).is_some_and(|b| b >> (x % 8) & 1 == 1);
         for (x, (disparity, confidence)) in disparity.iter_mut().zip(confidence).enumerate() {
-            let partner = whole_pixels::<N>(*disparity).and_then(|d| x.checked_add_signed(-d));
+            let partner = whole(*disparity).and_then(|d| x.checked_add_signed(-isize::from(d)));
             if is_set(left, x) || partner.is_some_and(|x| is_set(right, x)) {
-                (*disparity, *confidence) = (N::NO_MATCH, 0);
+                (*disparity, *confidence) = (no_match, 0);
             }
         }
         Ok(())
@@ -135,17 +158,6 @@ impl<'w> BlankMask<'w> {
         match lengths.into_iter().find(|&length| length != expected) {
             Some(actual) => Err(Error::Length { expected, actual }),
             None => Ok(()),
-        }
-    }
-}
-
-/// The nearest whole disparity. The test of its type is resolved at compile time.
-fn whole_pixels<N: Number>(disparity: N::Disparity) -> Option<isize> {
-    match bytemuck::try_cast::<_, crate::Disparity>(disparity) {
-        Ok(fixed) => fixed.get().map(|d| d.saturating_round().to_num()),
-        Err(_) => {
-            let pixels: f32 = disparity.into();
-            (pixels.abs() <= Config::MAX_SIDE as f32).then(|| libm::roundf(pixels) as isize)
         }
     }
 }
@@ -217,7 +229,6 @@ mod tests {
     use proptest::test_runner::RngSeed;
 
     use super::*;
-    use crate::{Disparity, Fixed, Float};
 
     /// Tries every placing of the square over the pixel.
     fn is_blank(view: &[Vec<u8>], x: isize, y: isize) -> bool {
@@ -265,8 +276,8 @@ mod tests {
                 let disparity = Disparity::from_bits(32 * shift - 10);
                 let (mut fixed, mut float) = (vec![disparity; width], vec![disparity.into(); width]);
                 let mut confidence = vec![9; width];
-                mask.apply::<Fixed>(y, &mut fixed, &mut confidence)?;
-                mask.apply::<Float>(y, &mut float, &mut confidence)?;
+                mask.apply(y, &mut fixed, &mut confidence)?;
+                mask.apply_f32(y, &mut float, &mut confidence)?;
                 for x in 0..width {
                     let (column, row) = (x as isize, y as isize);
                     let blank = is_blank(&left, column, row)
@@ -283,8 +294,7 @@ mod tests {
         let mut workspace = [0; BlankMask::workspace_bytes(2, 1)];
         let mut mask = BlankMask::new(2, 5, 1, &mut workspace).unwrap();
         (0..3).for_each(|y| mask.push(y, &[0; 2], &[0; 2]).unwrap());
-        let allowed =
-            [0, 1, 2, 3].map(|y| mask.apply::<Float>(y, &mut [0.0; 2], &mut [0; 2]).is_ok());
+        let allowed = [0, 1, 2, 3].map(|y| mask.apply_f32(y, &mut [0.0; 2], &mut [0; 2]).is_ok());
         assert_eq!(allowed, [false, true, true, false]);
         assert!(mask.push(4, &[0; 2], &[0; 2]).is_err());
         assert!(mask.push(3, &[0; 2], &[0; 3]).is_err());

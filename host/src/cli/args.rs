@@ -37,8 +37,10 @@ pub const NUMERICS: [(&str, Numeric); 3] = [
 #[derive(clap::Args)]
 pub struct PairArgs {
     /// The left view or, with --layout, a frame that holds both views
+    #[arg(index = 1)]
     left: PathBuf,
     /// The right view
+    #[arg(index = 2)]
     right: Option<PathBuf>,
     /// How one frame holds both views; `interleaved` alternates their pixels
     #[arg(long, help_heading = "Input", value_parser = choice(LAYOUTS), conflicts_with = "right")]

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use horopter_core::{BlankMask, Disparity, Float, Misalignment};
+use horopter_core::{BlankMask, Disparity, Misalignment};
 use ndarray::{Array2, ArrayView2};
 
 use super::pyramid::Pyramid;
@@ -210,7 +210,7 @@ pub(super) fn mask_blank(
             map.disparity.row(y).to_vec(),
             map.confidence.row(y).to_vec(),
         );
-        mask.apply::<Float>(y, &mut disparity, &mut confidence)?;
+        mask.apply_f32(y, &mut disparity, &mut confidence)?;
         map.disparity
             .row_mut(y)
             .assign(&ndarray::aview1(&disparity));

@@ -13,10 +13,13 @@ const AGREEMENT: f32 = 1.0;
 const LEAST_PIXELS: usize = 48;
 const LEAST_SHARE: f32 = 0.002;
 
-/// The range reaches beyond the surfaces found by this many of the survey's pixels and this share
-/// of their span, for what is too thin to survive at the survey's size.
+/// The farthest share of the scene is ignored: a repeating pattern can make a false surface there.
+const DOUBTFUL_SHARE: f32 = 0.01;
+/// The range reaches beyond the surfaces found by this many of the survey's pixels and these shares
+/// of their span. What is too thin to survive at the survey's size is usually in front.
 const MARGIN_PIXELS: f32 = 2.0;
-const MARGIN_SHARE: f32 = 0.15;
+const FAR_MARGIN: f32 = 0.1;
+const NEAR_MARGIN: f32 = 0.35;
 
 /// The share of a scene that must be beyond infinity before a swap is suspected.
 const MOSTLY: f32 = 0.85;
@@ -71,9 +74,9 @@ impl Scene {
 
     /// The disparities to search. `None` if nothing could be matched.
     pub fn range(&self) -> Option<RangeInclusive<i32>> {
-        let (low, high) = (self.quantile(0.0)?, self.quantile(1.0)?);
-        let margin = MARGIN_PIXELS * self.factor + MARGIN_SHARE * (high - low);
-        Some((low - margin).floor() as i32..=(high + margin).ceil() as i32)
+        let (low, high) = (self.quantile(DOUBTFUL_SHARE)?, self.quantile(1.0)?);
+        let margin = |share: f32| MARGIN_PIXELS * self.factor + share * (high - low);
+        Some((low - margin(FAR_MARGIN)).floor() as i32..=(high + margin(NEAR_MARGIN)).ceil() as i32)
     }
 
     /// The share of the scene that is outside `range` by more than the survey's own error.
