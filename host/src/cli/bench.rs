@@ -4,7 +4,7 @@ use std::fmt;
 use std::num::NonZeroUsize;
 use std::process::ExitCode;
 
-use horopter::{Numeric, Result, Timing};
+use horopter::{Backend, Numeric, Result, Timing};
 
 use super::args::{MatchArgs, PairArgs, RangeArgs};
 use super::report;
@@ -37,7 +37,7 @@ struct Report {
     timing: Timing,
     workspace_bytes: Option<usize>,
     backend: &'static str,
-    preset: &'static str,
+    preset: Option<&'static str>,
     threads: NonZeroUsize,
     width: usize,
     height: usize,
@@ -56,15 +56,22 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     let (left, right) = (pair.left, pair.right);
     let options = args.matching.options(pair.disparities);
     let (height, width) = left.dim();
+    // The published decoders have no presets, tuned loops or threads.
+    let hybrid = options.model.is_none();
     let result = Report {
         timing: horopter::time_disparity(left.view(), right.view(), &options, args.runs)?,
         workspace_bytes: options.workspace_bytes(width, height)?,
         backend: match options.numeric {
             Numeric::Reference => "reference",
-            _ => options.backend.name(),
+            _ if hybrid => options.backend.name(),
+            _ => Backend::Portable.name(),
         },
-        preset: options.preset.name(),
-        threads: options.threads,
+        preset: hybrid.then(|| options.preset.name()),
+        threads: if hybrid {
+            options.threads
+        } else {
+            NonZeroUsize::MIN
+        },
         width,
         height,
         min_disparity: *options.disparities.start(),
@@ -94,7 +101,9 @@ impl fmt::Display for Report {
             "range      {} to {}",
             self.min_disparity, self.max_disparity
         )?;
-        writeln!(f, "preset     {}", self.preset)?;
+        if let Some(preset) = self.preset {
+            writeln!(f, "preset     {preset}")?;
+        }
         writeln!(f, "back end   {}", self.backend)?;
         writeln!(f, "threads    {}", self.threads)?;
         if let Some(bytes) = self.workspace_bytes {

@@ -2,9 +2,9 @@
 
 use std::process::ExitCode;
 
-use horopter::Result;
 use horopter::formats::Outputs;
 use horopter::rig::{self, Prepared};
+use horopter::{Options, Result};
 
 use super::args::{MatchArgs, PairArgs, RangeArgs};
 use super::outputs::OutputArgs;
@@ -33,15 +33,16 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     let (left, right) = args.pair.read()?;
     let pair = rig::prepare(left.view(), right.view(), &options)?;
     pair.notes.iter().for_each(tell);
-    match_and_write(&pair, &args.matching, &outputs)?;
+    let matching = args.matching.options(pair.disparities.clone());
+    match_and_write(&pair, &matching, &outputs)?;
     Ok(ExitCode::SUCCESS)
 }
 
-pub fn match_and_write(pair: &Prepared, matching: &MatchArgs, outputs: &Outputs) -> Result<()> {
+pub fn match_and_write(pair: &Prepared, matching: &Options, outputs: &Outputs) -> Result<()> {
     let projection = outputs
         .needs_projection()
         .then(|| pair.rectification.projection());
     let projection = projection.transpose()?;
-    let map = pair.disparity(&matching.options(pair.disparities.clone()))?;
+    let map = pair.disparity(matching)?;
     outputs.write(&map, pair.left.view(), projection.as_ref())
 }

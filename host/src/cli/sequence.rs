@@ -131,7 +131,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} frames, {eta} left");
     let style = style.unwrap_or_else(|_| ProgressStyle::default_bar());
     let progress = ProgressBar::new(plan.len() as u64).with_style(style);
-    let (mut matched, mut warned) = (0, HashSet::new());
+    let (mut matched, mut warned, mut matching) = (0, HashSet::new(), None);
     for (frame, mut outputs) in progress.wrap_iter(listing.frames.iter().zip(plan)) {
         let views = frame.read(&reading);
         let readable = views.is_ok();
@@ -146,7 +146,8 @@ pub fn run(args: &Args) -> Result<ExitCode> {
                 // The range can only widen, so colours seldom change their meaning.
                 let (min, max) = pair.disparities.clone().into_inner();
                 outputs.colour_range = Some(min as f32..=max as f32);
-                match_and_write(pair, &args.matching, &outputs)
+                let matching = matching.get_or_insert_with(|| args.matching.options(min..=max));
+                match_and_write(pair, matching, &outputs)
             });
         match written {
             Ok(()) => matched += 1,

@@ -56,3 +56,13 @@ fn bench_reports_time_workspace_and_back_end() {
     let times = ["min_ms", "median_ms", "max_ms"].map(|key| report[key].as_f64().unwrap());
     assert!(times[0] > 0.0 && times.is_sorted(), "{times:?}");
 }
+
+#[test]
+fn bench_claims_no_preset_or_tuned_loops_for_a_published_method() {
+    let report =
+        Sandbox::with_plane(1).json("bench left.png right.png --method phase --runs 1 --json");
+    assert!(
+        report["preset"].is_null() && report["backend"] == "portable",
+        "{report}"
+    );
+}
