@@ -3,5 +3,6 @@
 mod blocks;
 mod formats;
 mod link;
+mod pooling;
 mod population;
 mod rigs;
