@@ -3,6 +3,7 @@
 //! Images are [`ndarray`] arrays indexed `[y, x]`.
 
 pub mod cells;
+mod crosscheck;
 pub mod demo;
 pub mod device;
 mod error;
@@ -21,6 +22,7 @@ pub mod rig;
 pub mod stimulus;
 mod timing;
 
+pub use crosscheck::{Crosscheck, StageError, crosscheck};
 pub use error::{Error, Result};
 pub use evaluate::{Evaluation, Holes, evaluate};
 pub use fill::fill_holes;

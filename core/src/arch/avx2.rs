@@ -33,6 +33,8 @@ impl Lanes for Avx2 {
     type Number = Fixed;
     type Vector = __m128i;
 
+    const WIDE: bool = true;
+
     #[inline(always)]
     fn run<R>(self, body: impl FnOnce() -> R) -> R {
         #[target_feature(enable = "avx2")]
@@ -69,9 +71,14 @@ impl Lanes for Avx2 {
 
     #[inline(always)]
     fn mean(self, a: __m128i, b: __m128i) -> __m128i {
-        // PAVGB rounds up, so on the complements it rounds down.
-        let not = |vector| with!(self, _mm_xor_si128(vector, _mm_set1_epi8(-1)));
-        not(with!(self, _mm_avg_epu8(not(a), not(b))))
+        // PAVGB rounds an odd sum up.
+        with!(
+            self,
+            _mm_sub_epi8(
+                _mm_avg_epu8(a, b),
+                _mm_and_si128(_mm_xor_si128(a, b), _mm_set1_epi8(1))
+            )
+        )
     }
 
     #[inline(always)]
@@ -112,7 +119,7 @@ impl Lanes for Avx2 {
             let (left, ones) = (_mm256_set1_epi32(left as i32), _mm256_set1_epi8(1));
             let low = _mm256_set_m128i(self.load(right[2]), self.load(right[0]));
             let high = _mm256_set_m128i(self.load(right[3]), self.load(right[1]));
-            // Responses are within ±AMPLITUDE of each other's bias, but may differ by over 127.
+            // Differences can exceed 127, so they are taken unsigned.
             let low = _mm256_sub_epi8(_mm256_max_epu8(left, low), _mm256_min_epu8(left, low));
             let high = _mm256_sub_epi8(_mm256_max_epu8(left, high), _mm256_min_epu8(left, high));
             let sums = _mm256_hadd_epi16(_mm256_maddubs_epi16(low, ones), _mm256_maddubs_epi16(high, ones));

@@ -1,6 +1,6 @@
 //! What the matcher asks of an instruction set.
 
-use super::{Backend, Block, LANES, QUAD, QUADS, Scalar};
+use super::{Backend, Block, LANES, Loops, QUAD, QUADS, Scalar};
 use crate::Fixed;
 
 type Level<L> = <<L as Lanes>::Number as Scalar>::Level;
@@ -12,6 +12,13 @@ pub trait Lanes: Copy + Send + Sync + 'static {
     type Number: Scalar;
     /// A [`Block`], in registers.
     type Vector: Copy;
+
+    /// Whether the compiler turns plain loops into vector code, and has registers to spare. A few
+    /// loops are shaped differently for that.
+    const WIDE: bool = false;
+
+    /// Hand-written loops, if any.
+    const LOOPS: Option<Loops<Self::Number>> = None;
 
     /// Runs `body`, which must be `#[inline(always)]`, compiled for this instruction set.
     #[inline(always)]
@@ -55,13 +62,14 @@ pub trait Lanes: Copy + Send + Sync + 'static {
     /// [`Scalar::mismatch`] of `left` with four runs of right pixels, each taken from its end.
     fn mismatch(self, left: Quad<Self>, right: [&[Quad<Self>; QUAD]; QUADS]) -> Self::Vector;
 
-    /// [`Scalar::quadrature`].
+    /// Half of each lane, as [`mean`](Self::mean) rounds it.
     #[inline(always)]
-    fn quadrature(self, left: Quad<Self>, right: Quad<Self>) -> <Self::Number as Scalar>::Wide {
-        Self::Number::quadrature(left, right)
+    fn half(self, vector: Self::Vector) -> Self::Vector {
+        self.mean(vector, self.splat(0))
     }
 
-    /// `numerator / denominator`, rounded down, for operands from 1 to 2^23.
+    /// `numerator / denominator`, rounded down, for operands below 2^23. The result is
+    /// arbitrary if either is negative or the second is zero.
     #[inline(always)]
     fn divide(self, numerator: i32, denominator: i32) -> i32 {
         (numerator as u32)

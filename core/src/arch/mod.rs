@@ -10,6 +10,7 @@ mod arm_dsp;
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 mod lanes;
+mod loops;
 #[cfg(all(
     target_arch = "aarch64",
     target_feature = "neon",
@@ -43,6 +44,8 @@ pub(crate) use neon::Neon as Tuned;
 pub(crate) type Tuned = Portable<crate::Fixed>;
 
 pub(crate) use lanes::{Lanes, Native};
+pub(crate) use loops::{Loops, Run, SMOOTHING_RADIUS, TAPS, Winner};
+pub use loops::{Tallies, Votes};
 pub(crate) use portable::Portable;
 pub(crate) use scalar::{Block, LANES, QUAD, QUADS, SUBPIXELS, Scalar};
 

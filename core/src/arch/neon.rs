@@ -30,6 +30,8 @@ impl Lanes for Neon {
     type Number = Fixed;
     type Vector = uint8x16_t;
 
+    const WIDE: bool = true;
+
     #[inline(always)]
     fn load(self, block: &Block<Fixed>) -> uint8x16_t {
         must_cast(*block)

@@ -37,7 +37,7 @@ pub trait Scalar: Copy + Send + Sync + 'static {
     /// A product of responses, or a sum of estimates.
     type Wide: Copy
         + PartialOrd
-        + From<i16>
+        + Into<f64>
         + Add<Output = Self::Wide>
         + Sub<Output = Self::Wide>
         + Neg<Output = Self::Wide>;
@@ -76,8 +76,16 @@ pub trait Scalar: Copy + Send + Sync + 'static {
     /// The imaginary part of `conj(left) · right`, summed over the two quadrature pairs.
     fn quadrature(left: Self::Quad, right: Self::Quad) -> Self::Wide;
 
-    /// `scale · numerator / denominator`, to the nearest in fixed point. None may be negative.
-    fn ratio(scale: i32, numerator: Self::Wide, denominator: Self::Wide) -> Self::Wide;
+    /// `numerator / denominator` in subpixels. The first is not negative, and the second positive.
+    fn subpixels(
+        numerator: Self::Wide,
+        denominator: Self::Wide,
+        divide: impl Fn(i32, i32) -> i32,
+    ) -> Self::Wide;
+
+    /// Three quarters of a value. Fixed point rounds towards zero, so that what is scaled over
+    /// and over dies away.
+    fn three_quarters(value: Self::Wide) -> Self::Wide;
 
     /// `sum / count`, to the nearest in fixed point. The quotient must be below 256 either way.
     fn share(sum: Self::Wide, count: i32) -> Self::Wide;
@@ -146,8 +154,9 @@ impl Scalar for Fixed {
     fn normalise(responses: [i32; QUAD], pool: i32, divide: impl Fn(i32, i32) -> i32) -> u32 {
         // The gain is Q16. Each response is less than the pool, so no product reaches 2^23.
         let gain = divide(AMPLITUDE << 16, pool);
-        let byte = |i: usize| ((responses[i] * gain + (BIAS << 16) + (1 << 15)) >> 16) as u32;
-        u32::from_le(byte(0) | byte(1) << 8 | byte(2) << 16 | byte(3) << 24)
+        let scaled = |i: usize| (responses[i] * gain + (BIAS << 16) + (1 << 15)) as u32;
+        let pair = |i: usize| scaled(i) >> 16 | scaled(i + 2) & 0xffff_0000;
+        u32::from_le(pair(0) | pair(1) << 8)
     }
 
     #[inline(always)]
@@ -176,10 +185,13 @@ impl Scalar for Fixed {
     }
 
     #[inline(always)]
-    fn ratio(scale: i32, numerator: i32, denominator: i32) -> i32 {
-        ((scale * numerator + (denominator >> 1)) as u32)
-            .checked_div(denominator as u32)
-            .unwrap_or(0) as i32
+    fn subpixels(numerator: i32, denominator: i32, divide: impl Fn(i32, i32) -> i32) -> i32 {
+        divide(SUBPIXELS * numerator + (denominator >> 1), denominator)
+    }
+
+    #[inline(always)]
+    fn three_quarters(value: i32) -> i32 {
+        3 * value / 4
     }
 
     #[inline(always)]
@@ -264,8 +276,13 @@ impl Scalar for Float {
     }
 
     #[inline(always)]
-    fn ratio(scale: i32, numerator: f32, denominator: f32) -> f32 {
-        scale as f32 * numerator / denominator
+    fn subpixels(numerator: f32, denominator: f32, _: impl Fn(i32, i32) -> i32) -> f32 {
+        SUBPIXELS as f32 * numerator / denominator
+    }
+
+    #[inline(always)]
+    fn three_quarters(value: f32) -> f32 {
+        0.75 * value
     }
 
     #[inline(always)]

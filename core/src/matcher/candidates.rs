@@ -4,7 +4,7 @@
 //! pixels have one cell for each shift listed. Cells that are next to each other in the list count
 //! as neighbours, even across a gap.
 
-use bytemuck::{Zeroable, cast_slice_mut};
+use bytemuck::{Zeroable, must_cast};
 
 use super::plan::Grid;
 use super::tuning::MAX_CANDIDATE_BLOCKS;
@@ -13,27 +13,15 @@ use crate::arch::{Block, QUAD, QUADS, Scalar};
 /// The first shift of each quad of a block.
 pub type Shifts = [i16; QUADS];
 
-/// A row of tiles, each with [`Grid::blocks`] entries in both lists.
-#[derive(Clone, Copy)]
-pub struct Candidates<'a, N: Scalar> {
-    /// What the cells are tuned to.
-    pub shifts: &'a [Shifts],
-    /// Each cell's drive at a perfect match; zero outside the range.
-    pub ceilings: &'a [Block<N>],
+/// The first shift of one of the quads that candidates are drawn from.
+pub fn first_shift(grid: &Grid, quad: usize) -> i16 {
+    (grid.origin + (quad * QUAD) as i32) as i16
 }
 
-/// Gives every tile the whole range.
-pub fn everything<N: Scalar>(grid: &Grid, shifts: &mut [Shifts], ceilings: &mut [Block<N>]) {
-    let quads = shifts
-        .as_flattened_mut()
-        .iter_mut()
-        .zip(cast_slice_mut::<_, [N::Level; QUAD]>(ceilings));
-    for ((first, ceilings), quad) in quads.zip((0..grid.quads).cycle()) {
-        *first = (grid.origin + (quad * QUAD) as i32) as i16;
-        for (shift, ceiling) in (i32::from(*first)..).zip(ceilings) {
-            let in_range = (grid.range.0..=grid.range.1).contains(&shift);
-            *ceiling = if in_range { grid.tuning.ceiling } else { 0 }.into();
-        }
+/// Gives every tile of a row the whole range.
+pub fn everything(grid: &Grid, shifts: &mut [Shifts]) {
+    for (index, first) in shifts.as_flattened_mut().iter_mut().enumerate() {
+        *first = first_shift(grid, index % grid.quads);
     }
 }
 
@@ -42,29 +30,47 @@ const MAX_QUADS: usize = MAX_CANDIDATE_BLOCKS * QUADS;
 /// Rearranges the activities of some pixels from one list to another. New cells start silent.
 #[inline(always)]
 pub fn retune<N: Scalar>(pixels: &mut [Block<N>], from: &[Shifts], to: &[Shifts]) {
-    let (from, to) = (from.as_flattened(), to.as_flattened());
-    // Lists that are longer than this hold the whole range, and so never differ.
-    if to.len() > MAX_QUADS || from == to {
-        return;
+    let differ = |(&a, &b): (&Shifts, &Shifts)| must_cast::<_, u64>(a) != must_cast::<_, u64>(b);
+    // Longer lists hold the whole range, and so never differ.
+    match (from, to) {
+        _ if to.len() > MAX_CANDIDATE_BLOCKS || !from.iter().zip(to).any(differ) => {}
+        ([from], [to]) => rearrange::<N, QUADS>(pixels.as_flattened_mut(), from, to),
+        _ => rearrange::<N, MAX_QUADS>(
+            pixels.as_flattened_mut(),
+            from.as_flattened(),
+            to.as_flattened(),
+        ),
     }
-    let mut sources = [MAX_QUADS as u8; MAX_QUADS];
-    for (source, shift) in sources.iter_mut().zip(to) {
-        if let Some(quad) = from.iter().position(|old| old == shift) {
-            *source = quad as u8;
+}
+
+#[inline(never)]
+fn rearrange<N: Scalar, const LENGTH: usize>(quads: &mut [N::Quad], from: &[i16], to: &[i16]) {
+    let (from, to) = (&from[..LENGTH], &to[..LENGTH]);
+    // As both lists rise, a shift's old place is the number of old shifts below it.
+    let sources: [usize; LENGTH] = core::array::from_fn(|new| {
+        let place = from.iter().filter(|&&old| old < to[new]).count();
+        if from[place % LENGTH] == to[new] {
+            place
+        } else {
+            LENGTH
         }
-    }
-    let mut old = [N::Quad::zeroed(); MAX_QUADS + 1];
-    for pixel in pixels.as_flattened_mut().chunks_exact_mut(to.len()) {
-        old[..to.len()].copy_from_slice(pixel);
-        for (quad, &source) in pixel.iter_mut().zip(&sources) {
-            *quad = old[usize::from(source)];
+    });
+    let mut old = [[N::Quad::zeroed(); LENGTH]; 2];
+    for pixel in quads.as_chunks_mut::<LENGTH>().0 {
+        old[0] = *pixel;
+        for (quad, source) in pixel.iter_mut().zip(sources) {
+            *quad = old.as_flattened()[source % (2 * LENGTH)];
         }
     }
 }
 
+/// The most blocks that [`unrolled`] makes a constant.
+pub const MAX_UNROLLED: usize = 4;
+
 /// Evaluates `$body` with `$blocks` a constant where it is small, so that its loops unroll.
+/// Microcontrollers, where flash is dear, get that only for a single block.
 macro_rules! unrolled {
-    ($lanes:ident, $blocks:ident = $count:expr, $body:expr) => {
+    ($lanes:ident: $type:ty, $blocks:ident = $count:expr, $body:expr) => {
         $lanes.run(
             #[inline(always)]
             move || match $count {
@@ -72,8 +78,16 @@ macro_rules! unrolled {
                     let $blocks = 1;
                     $body
                 }
-                2 => {
+                2 if <$type>::WIDE => {
                     let $blocks = 2;
+                    $body
+                }
+                3 if <$type>::WIDE => {
+                    let $blocks = 3;
+                    $body
+                }
+                4 if <$type>::WIDE => {
+                    let $blocks = 4;
                     $body
                 }
                 $blocks => $body,

@@ -1,29 +1,32 @@
 //! The search over the whole range, at half size.
 
-use super::candidates::{self, Candidates, Shifts};
+use super::candidates::{self, Shifts};
 use super::kernels::Kernels;
 use super::level::{Level, Pooled};
 use super::memory::{View, buffers};
 use super::plan::{Grid, Plan};
-use super::pyramid;
-use crate::arch::{Block, Scalar};
+use crate::arch::Scalar;
 use crate::arena::{Arena, Budget};
 
 buffers! {
     struct Buffers(grid: Grid);
     rings {
-        /// The filter's three rows, and those that wait to be pooled.
-        left: [u8; 3 + grid.lookahead().delay(), grid.width],
+        /// The filter's three rows.
+        left: [u8; 3, grid.width],
         right: [u8; 3, grid.width],
     }
     rows {
         shifts: [Shifts; grid.tile_blocks()],
-        ceilings: [Block<N>; grid.tile_blocks()],
     }
 }
 
 pub struct Coarse<'w, N: Scalar> {
-    grid: Grid,
+    /// Rows of the views to each of its own.
+    covered: usize,
+    /// Steps from the first of those until the two that make it have come.
+    delay: usize,
+    height: usize,
+    kernels: &'static dyn Kernels<N>,
     level: Level<'w, N>,
     buffers: Buffers<'w, N>,
 }
@@ -40,47 +43,43 @@ impl<'w, N: Scalar> Coarse<'w, N> {
     ) -> Self {
         let grid = plan.coarse;
         let buffers = Buffers::new(arena, &grid);
-        candidates::everything::<N>(&grid, buffers.shifts, buffers.ceilings);
+        candidates::everything(&grid, buffers.shifts);
         Self {
-            grid,
+            covered: plan.tuning.coarse_rows,
+            delay: plan.halving_delay(),
+            height: grid.height,
+            kernels,
             level: Level::new(arena, grid, kernels),
             buffers,
         }
     }
 
-    /// At every other step, gives the half-size row that is [`Plan::coarse_delay`] behind.
+    /// Gives the coarse row, if any, that starts [`Plan::coarse_delay`] behind.
     pub fn step(&mut self, step: usize, [left, right]: [View<'_>; 2]) -> Option<Pooled<'_, N>> {
         let Self {
-            grid,
+            covered,
+            delay,
+            height,
+            kernels,
             level,
             buffers,
         } = self;
-        if step.is_multiple_of(2) {
-            return None;
-        }
-        let behind = |rows: usize| (step / 2).checked_sub(rows).filter(|&y| y < grid.height);
+        let (covered, height) = (*covered, *height);
+        let first = step
+            .checked_sub(*delay)
+            .filter(|first| first % covered == 0)?;
+        let behind = |rows: usize| (first / covered).checked_sub(rows).filter(|&y| y < height);
         if let Some(y) = behind(0) {
-            pyramid::halve(left.row(step - 1), left.row(step), buffers.left.row_mut(y));
-            pyramid::halve(
+            kernels.halve(left.row(step - 1), left.row(step), buffers.left.row_mut(y));
+            kernels.halve(
                 right.row(step - 1),
                 right.row(step),
                 buffers.right.row_mut(y),
             );
         }
-        let views = [
-            buffers.left.view(grid.height),
-            buffers.right.view(grid.height),
-        ];
-        if let Some(y) = behind(1) {
-            level.admit(
-                y,
-                views,
-                Candidates {
-                    shifts: buffers.shifts,
-                    ceilings: buffers.ceilings,
-                },
-            );
-        }
-        behind(1 + grid.lookahead().delay()).map(|y| level.pool(y, views[0]))
+        let views = [buffers.left.view(height), buffers.right.view(height)];
+        let y = behind(1)?;
+        level.admit(y, views, buffers.shifts);
+        Some(level.pool(y, views[0]))
     }
 }

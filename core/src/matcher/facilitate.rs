@@ -5,20 +5,20 @@
 //! full or the next shift less a step, counted only as far as it comes within a jump of that
 //! pixel's peak. So no activity exceeds the ceiling plus the jump, which the tuning keeps in a byte.
 
-use bytemuck::Zeroable;
+use core::mem::replace;
 
-use super::candidates::{Shifts, retune, unrolled};
+use bytemuck::{Zeroable, must_cast};
+
+use super::candidates::{MAX_UNROLLED, Shifts, retune, unrolled};
 use super::plan::Grid;
 use super::tuning::TILE_WIDTH;
-use crate::arch::{Block, Lanes, Scalar};
+use crate::arch::{Block, Lanes, Loops, Run, Scalar};
 
 /// What facilitation needs to know of a row.
 #[derive(Clone, Copy)]
 pub struct Cells<'a, N: Scalar> {
     pub drive: &'a [Block<N>],
     pub shifts: &'a [Shifts],
-    /// The left view. Disparity jumps most easily where this does.
-    pub grey: &'a [u8],
 }
 
 /// The greatest of a pixel's activities, in every lane.
@@ -56,136 +56,213 @@ fn advance<L: Lanes>(
     }
 }
 
-/// Turns the activities of the row `from`, which is just above or below, into those of `to`.
+/// Turns the activities of a row with the candidates `from` into those of the row above or below.
 #[inline(never)]
 pub fn vertical<L: Lanes>(
     lanes: L,
     grid: &Grid,
-    from: Cells<'_, L::Number>,
+    from: &[Shifts],
     to: Cells<'_, L::Number>,
+    jumps: &[u8],
     activity: &mut [Block<L::Number>],
 ) {
-    unrolled!(lanes, blocks = grid.blocks, {
-        let lists = from
-            .shifts
-            .chunks_exact(blocks)
-            .zip(to.shifts.chunks_exact(blocks));
-        for (tile, (from, to)) in activity.chunks_exact_mut(TILE_WIDTH * blocks).zip(lists) {
-            retune::<L::Number>(tile, from, to);
-        }
-        let (step, jump) = (lanes.splat(grid.tuning.step_down), &grid.tuning.jump);
-        let cells = activity
-            .chunks_exact_mut(blocks)
-            .zip(to.drive.chunks_exact(blocks));
-        for ((activity, drive), (&a, &b)) in cells.zip(from.grey.iter().zip(to.grey)) {
-            advance(lanes, activity, drive, step, jump.between(a, b));
+    let lists = from
+        .chunks_exact(grid.blocks)
+        .zip(to.shifts.chunks_exact(grid.blocks));
+    for (tile, (from, to)) in activity
+        .chunks_exact_mut(TILE_WIDTH * grid.blocks)
+        .zip(lists)
+    {
+        retune::<L::Number>(tile, from, to);
+    }
+    let (drive, step) = (to.drive, grid.tuning.step_down);
+    if let (Some(loops), 1) = (L::LOOPS, grid.blocks) {
+        return (loops.vertical)(Run { drive, jumps, step }, activity);
+    }
+    unrolled!(lanes: L, blocks = grid.blocks, {
+        let cells = activity.chunks_exact_mut(blocks).zip(drive.chunks_exact(blocks));
+        for ((activity, drive), &jump) in cells.zip(jumps) {
+            advance(lanes, activity, drive, lanes.splat(step), jump);
         }
     });
 }
 
-/// Runs along a row in one direction, and hands each pixel's activities to `merge` a block at a
-/// time, with that block of `other` and of `pooled`.
-#[inline(always)]
-fn along<L: Lanes, const RIGHTWARDS: bool>(
-    lanes: L,
-    grid: &Grid,
-    blocks: usize,
-    row: Cells<'_, L::Number>,
-    scratch: &mut [Block<L::Number>],
-    (other, pooled): (&[Block<L::Number>], &mut [Block<L::Number>]),
-    merge: impl Fn(L::Vector, L::Vector, L::Vector) -> L::Vector,
-) {
-    let nth = |n: usize, count: usize| if RIGHTWARDS { n } else { count - 1 - n };
-    let (step, jump) = (lanes.splat(grid.tuning.step_across), &grid.tuning.jump);
-    let scratch = &mut scratch[..blocks];
-    scratch.fill(Zeroable::zeroed());
-    let (mut last_shifts, mut last_grey) = (None, 0);
-    for n in 0..grid.tiles() {
-        let tile = nth(n, grid.tiles());
-        let shifts = &row.shifts[tile * blocks..][..blocks];
-        if let Some(last_shifts) = last_shifts.replace(shifts) {
-            retune::<L::Number>(scratch, last_shifts, shifts);
-        }
-        // A small population lives in registers for the length of a tile.
-        let mut registers = [scratch[0], scratch[blocks - 1]];
-        let activity = registers.get_mut(..blocks).unwrap_or(&mut *scratch);
-
-        let columns = tile * TILE_WIDTH..row.grey.len().min((tile + 1) * TILE_WIDTH);
-        let span = columns.start * blocks..columns.end * blocks;
-        let mut pixels = row.grey[columns]
-            .iter()
-            .zip(row.drive[span.clone()].chunks_exact(blocks))
-            .zip(
-                other[span.clone()]
-                    .chunks_exact(blocks)
-                    .zip(pooled[span].chunks_exact_mut(blocks)),
-            );
-        while let Some(((&grey, drive), (other, pooled))) = if RIGHTWARDS {
-            pixels.next()
-        } else {
-            pixels.next_back()
-        } {
-            advance(lanes, activity, drive, step, jump.between(last_grey, grey));
-            last_grey = grey;
-            for block in 0..blocks {
-                pooled[block] = lanes.block(merge(
-                    lanes.load(&activity[block]),
-                    lanes.load(&other[block]),
-                    lanes.load(&pooled[block]),
-                ));
-            }
-        }
-        if let Some(registers) = registers.get(..blocks) {
-            scratch.copy_from_slice(registers);
-        }
-    }
+/// What the two horizontal directions read.
+#[derive(Clone, Copy)]
+pub struct Across<'a, N: Scalar> {
+    pub cells: Cells<'a, N>,
+    /// The price of a jump on the left of each pixel, and one more after the last.
+    pub jumps: &'a [u8],
+    pub above: &'a [Block<N>],
+    /// Empty where there is no support from below.
+    pub below: &'a [Block<N>],
 }
 
 /// Facilitates along a row both ways, and pools a quarter of each direction's activity.
 ///
-/// `below` is empty where there is no support from below. `scratch` holds one pixel.
+/// `scratch` holds two pixels.
 #[inline(never)]
 pub fn horizontal<L: Lanes>(
     lanes: L,
     grid: &Grid,
-    row: Cells<'_, L::Number>,
-    [above, below]: [&[Block<L::Number>]; 2],
+    row: Across<'_, L::Number>,
     scratch: &mut [Block<L::Number>],
     pooled: &mut [Block<L::Number>],
 ) {
-    unrolled!(lanes, blocks = grid.blocks, {
-        along::<L, true>(
-            lanes,
-            grid,
-            blocks,
-            row,
-            scratch,
-            (above, pooled),
-            #[inline(always)]
-            |left, above, _| lanes.mean(left, above),
-        );
-        if below.is_empty() {
-            along::<L, false>(
-                lanes,
-                grid,
-                blocks,
-                row,
-                scratch,
-                (row.drive, pooled),
-                #[inline(always)]
-                |right, _, half| lanes.mean(half, lanes.mean(right, lanes.splat(0))),
-            );
-        } else {
-            along::<L, false>(
-                lanes,
-                grid,
-                blocks,
-                row,
-                scratch,
-                (below, pooled),
-                #[inline(always)]
-                |right, below, half| lanes.mean(half, lanes.mean(right, below)),
-            );
+    if let (Some(loops), 1, []) = (L::LOOPS, grid.blocks, row.below) {
+        return in_turn(loops, grid, row, pooled);
+    }
+    scratch.fill(Zeroable::zeroed());
+    match L::LOOPS {
+        Some(_) => together(lanes, grid, grid.blocks, row, scratch, pooled),
+        None => {
+            unrolled!(lanes: L, blocks = grid.blocks, together(lanes, grid, blocks, row, scratch, pooled))
         }
-    });
+    }
+}
+
+/// Runs both directions at once, so that each hides the other's latency. They pass in the middle:
+/// the first to reach a pixel leaves its half of the pool there, and the second completes it.
+#[inline(always)]
+fn together<L: Lanes>(
+    lanes: L,
+    grid: &Grid,
+    blocks: usize,
+    row: Across<'_, L::Number>,
+    scratch: &mut [Block<L::Number>],
+    pooled: &mut [Block<L::Number>],
+) {
+    const SPAN: usize = TILE_WIDTH / 2;
+    let (step, spans) = (lanes.splat(grid.tuning.step_across), 2 * grid.tiles());
+    let list = |span: usize| &row.cells.shifts[span / 2 * blocks..][..blocks];
+    let (from_left, from_right) = scratch[..2 * blocks].split_at_mut(blocks);
+    for span in 0..spans {
+        let (opposite, second) = (spans - 1 - span, span >= spans / 2);
+        if span > 0 && span % 2 == 0 {
+            retune::<L::Number>(from_left, list(span - 1), list(span));
+            retune::<L::Number>(from_right, list(opposite + 1), list(opposite));
+        }
+        let [ahead, behind] =
+            [span, opposite].map(|span| span * SPAN * blocks..(span + 1) * SPAN * blocks);
+        let drive = [
+            &row.cells.drive[ahead.clone()],
+            &row.cells.drive[behind.clone()],
+        ];
+        let vertical = [
+            Some(&row.above[ahead.clone()]),
+            row.below.get(behind.clone()),
+        ];
+        let jumps = [
+            &row.jumps[span * SPAN..][..SPAN],
+            &row.jumps[opposite * SPAN + 1..][..SPAN],
+        ];
+        let Ok([pooled_ahead, pooled_behind]) = pooled.get_disjoint_mut([ahead, behind]) else {
+            return;
+        };
+
+        let visit = inlined(
+            #[inline(always)]
+            |way: usize,
+             x: usize,
+             activity: &mut [Block<L::Number>],
+             pooled: &mut [Block<L::Number>]| {
+                advance(
+                    lanes,
+                    activity,
+                    &drive[way][x * blocks..][..blocks],
+                    step,
+                    jumps[way][x],
+                );
+                for (index, activity) in (x * blocks..).zip(activity) {
+                    let half = match vertical[way] {
+                        Some(vertical) => {
+                            lanes.mean(lanes.load(activity), lanes.load(&vertical[index]))
+                        }
+                        None => lanes.half(lanes.load(activity)),
+                    };
+                    pooled[index] = lanes.block(if second {
+                        lanes.mean(half, lanes.load(&pooled[index]))
+                    } else {
+                        half
+                    });
+                }
+            },
+        );
+        // A small population lives in registers for the length of a span.
+        let small = L::WIDE && blocks <= MAX_UNROLLED;
+        let mut registers = [[Zeroable::zeroed(); MAX_UNROLLED]; 2];
+        let [left, right] = &mut registers;
+        let (left, right) = if small {
+            (load(left, from_left), load(right, from_right))
+        } else {
+            (&mut *from_left, &mut *from_right)
+        };
+        for x in 0..SPAN {
+            visit(0, x, left, pooled_ahead);
+            visit(1, SPAN - 1 - x, right, pooled_behind);
+        }
+        if small {
+            load(from_left, &registers[0][..blocks]);
+            load(from_right, &registers[1][..blocks]);
+        }
+    }
+}
+
+/// Gives a closure the one place where it may carry an attribute.
+#[inline(always)]
+fn inlined<F>(closure: F) -> F {
+    closure
+}
+
+/// Copies `from` to the start of `to`, and gives that part.
+#[inline(always)]
+fn load<'a, T: Copy>(to: &'a mut [T], from: &[T]) -> &'a mut [T] {
+    let to = &mut to[..from.len()];
+    to.copy_from_slice(from);
+    to
+}
+
+/// Runs one direction and then the other, a stretch of like tiles at a time.
+#[inline(always)]
+fn in_turn<N: Scalar>(loops: Loops<N>, grid: &Grid, row: Across<'_, N>, pooled: &mut [Block<N>]) {
+    let (step, shifts) = (grid.tuning.step_across, row.cells.shifts);
+    let stretches = shifts.chunk_by(|a, b| must_cast::<_, u64>(*a) == must_cast::<_, u64>(*b));
+
+    let (mut activity, mut list, mut start) = ([Zeroable::zeroed()], &shifts[..1], 0);
+    for stretch in stretches.clone() {
+        retune::<N>(
+            &mut activity,
+            replace(&mut list, &stretch[..1]),
+            &stretch[..1],
+        );
+        let columns = start..start + stretch.len() * TILE_WIDTH;
+        start = columns.end;
+        let run = Run {
+            drive: &row.cells.drive[columns.clone()],
+            jumps: &row.jumps[columns.start..],
+            step,
+        };
+        (loops.rightwards)(
+            run,
+            &mut activity[0],
+            &row.above[columns.start..],
+            &mut pooled[columns],
+        );
+    }
+    activity = [Zeroable::zeroed()];
+    for stretch in stretches.rev() {
+        retune::<N>(
+            &mut activity,
+            replace(&mut list, &stretch[..1]),
+            &stretch[..1],
+        );
+        let columns = start - stretch.len() * TILE_WIDTH..start;
+        start = columns.start;
+        let run = Run {
+            drive: &row.cells.drive[..columns.end],
+            jumps: &row.jumps[..=columns.end],
+            step,
+        };
+        (loops.leftwards)(run, &mut activity[0], &mut pooled[columns]);
+    }
 }

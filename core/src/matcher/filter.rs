@@ -6,9 +6,9 @@
 //!
 //! ```text
 //!    even        odd         even        odd
-//! -1  0 -1    -2  0  2    -2 -4 -2     2  0 -2
-//!  0  4  0    -4  0  4     0  0  0     0  0  0
-//! -1  0 -1    -2  0  2     2  4  2    -2  0  2
+//! -1  0 -1    -1  0  1    -1 -2 -1     1  0 -1
+//!  0  4  0    -2  0  2     0  0  0     0  0  0
+//! -1  0 -1    -1  0  1     1  2  1    -1  0  1
 //! ```
 
 use crate::arch::{Lanes, Scalar};
@@ -46,12 +46,12 @@ fn respond<L: Lanes>(
     [a, b, c]: [Column; 3],
     semisaturation: i32,
 ) -> <L::Number as Scalar>::Quad {
-    // Each is at most 8 · 255 in size.
+    // Each is at most 4 · 255 in size.
     let responses = [
         4 * b.middle - a.ends - c.ends,
-        2 * (c.blurred() - a.blurred()),
-        2 * (a.slope + 2 * b.slope + c.slope),
-        2 * (c.slope - a.slope),
+        c.blurred() - a.blurred(),
+        a.slope + 2 * b.slope + c.slope,
+        c.slope - a.slope,
     ];
     let pool = semisaturation
         + responses[0].abs()
@@ -84,14 +84,27 @@ pub fn row<L: Lanes>(
                 &rows[2][..width],
                 &mut out[..width],
             );
-            let mut here = Column::new(above[0], middle[0], below[0]);
-            let mut before = here;
-            for x in 1..width {
-                let after = Column::new(above[x], middle[x], below[x]);
-                out[x - 1] = respond(lanes, [before, here, after], semisaturation);
+            let column = |x: usize| Column::new(above[x], middle[x], below[x]);
+            let mut done = L::LOOPS.map_or(0, |loops| (loops.filter)(rows, semisaturation, out));
+            if L::WIDE && width > 2 {
+                // Taking each column three times is cheaper than passing it between lanes.
+                out[0] = respond(lanes, [column(0), column(0), column(1)], semisaturation);
+                let patches = above
+                    .array_windows::<3>()
+                    .zip(middle.array_windows::<3>())
+                    .zip(below.array_windows::<3>());
+                for (out, ((a, m), b)) in out[1..].iter_mut().zip(patches) {
+                    let column = |i: usize| Column::new(a[i], m[i], b[i]);
+                    *out = respond(lanes, [column(0), column(1), column(2)], semisaturation);
+                }
+                done = width - 1;
+            }
+            let (mut before, mut here) = (column(done.saturating_sub(1)), column(done));
+            for (x, out) in out.iter_mut().enumerate().skip(done) {
+                let after = column((x + 1).min(width - 1));
+                *out = respond(lanes, [before, here, after], semisaturation);
                 (before, here) = (here, after);
             }
-            out[width - 1] = respond(lanes, [before, here, here], semisaturation);
         },
     );
 }

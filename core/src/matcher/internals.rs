@@ -2,11 +2,13 @@
 //!
 //! This is not part of the supported interface: any release may change it.
 
-pub use super::candidates::{Candidates, Shifts};
+pub use super::candidates::Shifts;
+pub use super::falloff::Curve;
 pub use super::kernels::Dispatch;
 pub use super::memory::View;
 pub use super::stages::{Finish, Finished, Search, Stages, Survey};
-pub use super::vote::Votes;
+pub use super::tuning;
+pub use crate::arch::Votes;
 pub use crate::arch::scalar::{Block, Scalar};
 
 use super::plan::Plan;

@@ -1,15 +1,12 @@
 //! The loops over a row, compiled for each back end and chosen once.
 
-use super::candidates::Candidates;
-use super::facilitate::{self, Cells};
+use super::candidates::Shifts;
+use super::facilitate::{self, Across, Cells};
 use super::level::Pooled;
 use super::plan::Grid;
 use super::population::{self, Responses};
-use super::smooth::{self, TAPS};
-use super::tuning::Tuning;
-use super::vote::{self, Tallies, Votes};
-use super::{filter, phase, select, winner};
-use crate::arch::{Block, Lanes, Native, Portable, Scalar, Tuned};
+use super::{filter, phase, pyramid, select, smooth, vote, winner};
+use crate::arch::{Block, Lanes, Native, Portable, Scalar, TAPS, Tallies, Tuned, Votes, Winner};
 use crate::{Backend, Fixed, Float};
 
 /// Makes each function that is generic over [`Lanes`] a method of one trait object.
@@ -28,17 +25,30 @@ macro_rules! kernels {
 }
 
 kernels! {
+    halve(upper: &[u8], lower: &[u8], out: &mut [u8]) = pyramid::halve;
     filter(rows: [&[u8]; 3], semisaturation: i32, out: &mut [N::Quad]) = filter::row;
-    drive(grid: &Grid, responses: Responses<'_, N>, candidates: Candidates<'_, N>, out: &mut [Block<N>]) = population::row;
-    vertical(grid: &Grid, from: Cells<'_, N>, to: Cells<'_, N>, activity: &mut [Block<N>]) = facilitate::vertical;
-    horizontal(grid: &Grid, row: Cells<'_, N>, vertical: [&[Block<N>]; 2], scratch: &mut [Block<N>], out: &mut [Block<N>]) = facilitate::horizontal;
+    drive(
+        grid: &Grid, responses: Responses<'_, N>, shifts: &[Shifts], ceilings: &[N::Quad],
+        out: &mut [Block<N>]
+    ) = population::row;
+    vertical(
+        grid: &Grid, from: &[Shifts], to: Cells<'_, N>, jumps: &[u8], activity: &mut [Block<N>]
+    ) = facilitate::vertical;
+    horizontal(
+        grid: &Grid, row: Across<'_, N>, scratch: &mut [Block<N>], out: &mut [Block<N>]
+    ) = facilitate::horizontal;
     score(row: Pooled<'_, N>, scores: &mut [Block<N>]) = select::score;
-    winners(row: Pooled<'_, N>, winners: &mut [i16], leads: &mut [u8]) = winner::row;
-    phase(row: Pooled<'_, N>, winners: &[i16], scale: i32, range: (i32, i32), out: &mut [N::Estimate]) = phase::row;
-    descend(tuning: &Tuning, votes: Votes<'_, N>, carries: &[u8], tallies: Tallies<'_, N>) = vote::descend;
-    ascend(tuning: &Tuning, votes: Votes<'_, N>, carries: &[u8], tallies: Tallies<'_, N>) = vote::ascend;
-    count(tuning: &Tuning, above: Votes<'_, N, u16>, below: Tallies<'_, N>, grey: &[u8], own: &[u8], out: Tallies<'_, N>, confidence: &mut [u8]) = vote::count;
-    smooth(rows: [&[N::Estimate]; TAPS], gate: i32, out: &mut [N::Estimate]) = smooth::row;
+    winners(row: Pooled<'_, N>, winners: &mut [Winner]) = winner::row;
+    phase(
+        row: Pooled<'_, N>, winners: &[Winner], limits: (i32, i32), out: &mut [N::Estimate]
+    ) = phase::row;
+    vote_vertical(
+        votes: Votes<'_, N>, carries: &[u8], tallies: Tallies<'_, N>
+    ) = vote::vertical;
+    vote_horizontal(
+        votes: Votes<'_, N>, carries: &[u8], out: Tallies<'_, N>
+    ) = vote::horizontal;
+    smooth(rows: [&[N::Estimate]; TAPS], out: &mut [N::Estimate]) = smooth::row;
 }
 
 /// Leads from a public [`Number`](crate::Number) to the matcher's arithmetic, whose items so stay

@@ -1,11 +1,13 @@
 //! The search at one scale: filter, drive the population, and facilitate.
 
-use super::candidates::{Candidates, Shifts};
-use super::facilitate::Cells;
+use bytemuck::Zeroable;
+
+use super::candidates::Shifts;
+use super::facilitate::{Across, Cells};
 use super::kernels::Kernels;
 use super::memory::{View, buffers};
 use super::plan::Grid;
-use super::population::Responses;
+use super::population::{self, Responses};
 use crate::arch::{Block, Scalar};
 use crate::arena::{Arena, Budget};
 
@@ -26,10 +28,12 @@ buffers! {
         below: [Block<N>; grid.tuning.rows_below, grid.row_blocks()],
     }
     rows {
+        ceilings: [N::Quad; grid.quads],
         above: [Block<N>; grid.row_blocks()],
         /// Also where the upward sweep works, before the row is pooled.
         pooled: [Block<N>; grid.row_blocks()],
-        pixel: [Block<N>; grid.blocks],
+        pixels: [Block<N>; 2 * grid.blocks],
+        jumps: [u8; grid.padded_width() + 1],
     }
 }
 
@@ -55,6 +59,7 @@ impl<'w, N: Scalar> Level<'w, N> {
 
     pub(crate) fn new(arena: &mut Arena<'w>, grid: Grid, kernels: &'static dyn Kernels<N>) -> Self {
         let mut buffers = Buffers::new(arena, &grid);
+        population::ceilings::<N>(&grid, buffers.ceilings);
         buffers.left.fill(N::BLANK);
         buffers.right.fill(N::BLANK);
         Self {
@@ -65,7 +70,7 @@ impl<'w, N: Scalar> Level<'w, N> {
     }
 
     /// Filters row `y` and drives its cells.
-    pub fn admit(&mut self, y: usize, [left, right]: [View<'_>; 2], candidates: Candidates<'_, N>) {
+    pub fn admit(&mut self, y: usize, [left, right]: [View<'_>; 2], shifts: &[Shifts]) {
         let Self {
             grid,
             kernels,
@@ -82,12 +87,20 @@ impl<'w, N: Scalar> Level<'w, N> {
             left: buffers.left.row(y),
             right: buffers.right.row(y),
         };
-        kernels.drive(grid, responses, candidates, buffers.drive.row_mut(y));
-        buffers.shifts.row_mut(y).copy_from_slice(candidates.shifts);
+        kernels.drive(
+            grid,
+            responses,
+            shifts,
+            buffers.ceilings,
+            buffers.drive.row_mut(y),
+        );
+        // Silent padding lets facilitation start from either end of the padded row.
+        buffers.drive.row_mut(y)[grid.width * grid.blocks..].fill(Zeroable::zeroed());
+        buffers.shifts.row_mut(y).copy_from_slice(shifts);
     }
 
     /// Pools row `y`, once the rows of its look-ahead are admitted. Rows must come in order.
-    pub fn pool<'a>(&'a mut self, y: usize, left: View<'a>) -> Pooled<'a, N> {
+    pub fn pool(&mut self, y: usize, left: View<'_>) -> Pooled<'_, N> {
         let Self {
             grid,
             kernels,
@@ -99,21 +112,27 @@ impl<'w, N: Scalar> Level<'w, N> {
             below,
             above,
             pooled,
-            pixel,
+            pixels,
+            jumps,
             ..
         } = buffers;
         let (shifts, drive) = (&*shifts, &*drive);
         let cells = move |y| Cells {
             drive: drive.row(y),
             shifts: shifts.row(y),
-            grey: left.row(y),
+        };
+        let mut advance = |from: usize, to: usize, activity: &mut [Block<N>]| {
+            grid.tuning
+                .jump
+                .between(left.row(from), left.row(to), jumps);
+            kernels.vertical(grid, shifts.row(from), cells(to), jumps, activity);
         };
 
         if let Some(bottom) = grid.lookahead().sweep_from(y, grid.height) {
             pooled.copy_from_slice(drive.row(bottom));
             for row in (y..=bottom).rev() {
                 if row < bottom {
-                    kernels.vertical(grid, cells(row + 1), cells(row), pooled);
+                    advance(row + 1, row, pooled);
                 }
                 if row < y + grid.tuning.rows_below {
                     below.row_mut(row).copy_from_slice(pooled);
@@ -122,9 +141,16 @@ impl<'w, N: Scalar> Level<'w, N> {
         }
         match y {
             0 => above.copy_from_slice(drive.row(0)),
-            _ => kernels.vertical(grid, cells(y - 1), cells(y), above),
+            _ => advance(y - 1, y, above),
         }
-        kernels.horizontal(grid, cells(y), [above, below.row(y)], pixel, pooled);
+        grid.tuning.jump.along(left.row(y), jumps);
+        let row = Across {
+            cells: cells(y),
+            jumps,
+            above,
+            below: below.row(y),
+        };
+        kernels.horizontal(grid, row, pixels, pooled);
 
         let responses = Responses {
             left: buffers.left.row(y),

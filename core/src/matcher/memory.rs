@@ -84,6 +84,7 @@ macro_rules! buffers {
         struct $name<'w, N: $crate::arch::Scalar> {
             $($(#[$ring_doc])* $ring: $crate::matcher::memory::Ring<'w, $ring_item>,)*
             $($(#[$row_doc])* $row: &'w mut [$row_item],)*
+            number: core::marker::PhantomData<N>,
         }
 
         impl<'w, N: $crate::arch::Scalar> $name<'w, N> {
@@ -96,6 +97,7 @@ macro_rules! buffers {
                 Self {
                     $($ring: $crate::matcher::memory::Ring::new(arena, $rows, $ring_length),)*
                     $($row: arena.take($row_length),)*
+                    number: core::marker::PhantomData,
                 }
             }
         }

@@ -3,7 +3,7 @@
 //! ```text
 //! survey   pyramid -> filter -> population -> facilitate -> select      half size, every shift
 //! search              filter -> population -> facilitate -> winner -> phase     the candidates
-//! finish   vote -> smooth
+//! finish   vote -> confidence -> smooth
 //! ```
 
 // `internals` shows the host crate items that are otherwise private.
@@ -11,7 +11,9 @@
 
 mod candidates;
 mod coarse;
+mod confidence;
 mod facilitate;
+mod falloff;
 mod filter;
 #[cfg(feature = "internals")]
 pub mod internals;
@@ -26,7 +28,9 @@ mod select;
 mod smooth;
 mod stages;
 mod stream;
-mod tuning;
+#[cfg(test)]
+mod tests;
+pub mod tuning;
 mod vote;
 mod winner;
 

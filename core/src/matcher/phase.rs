@@ -5,63 +5,129 @@
 //! frequency. So the place where their difference crosses zero is the phase over the frequency,
 //! and it takes no arctangent to find.
 
-use super::level::Pooled;
-use crate::arch::{Lanes, SUBPIXELS, Scalar};
+use core::hint::select_unpredictable;
 
-/// Adds to each winning shift a residual of at most half a pixel, and keeps within `range`.
+use super::level::Pooled;
+use super::population::Responses;
+use super::tuning::TILE_WIDTH;
+use crate::arch::{Lanes, SUBPIXELS, Scalar, Winner};
+
+/// A shift plus its residual of less than half a pixel, given the right pixels around the match.
+#[inline(always)]
+fn refine<L: Lanes<Number = N>, N: Scalar>(
+    lanes: L,
+    left: N::Quad,
+    [before, at, after]: [N::Quad; 3],
+    shift: i16,
+    (low, high): (N::Wide, N::Wide),
+) -> N::Estimate {
+    let pick = |first: bool, a, b| {
+        if L::WIDE {
+            select_unpredictable(first, a, b)
+        } else if first {
+            a
+        } else {
+            b
+        }
+    };
+    let (zero, most) = (N::wide(0), N::wide(SUBPIXELS / 2 - 1));
+    let here = N::quadrature(left, at);
+    // A positive phase means that the shift is too large, and the match further right.
+    let ahead = here > zero;
+    let next = N::quadrature(left, select_unpredictable(ahead, after, before));
+    let (phase, frequency) = (
+        pick(ahead, here, -here),
+        pick(ahead, here - next, next - here),
+    );
+    let residual = N::subpixels(
+        phase,
+        frequency,
+        #[inline(always)]
+        |a, b| lanes.divide(a, b),
+    );
+    let residual = pick(
+        frequency > zero,
+        pick(residual < most, residual, most),
+        zero,
+    );
+    let disparity = N::wide(i32::from(shift) * SUBPIXELS) + pick(ahead, -residual, residual);
+    N::narrow(pick(
+        disparity < high,
+        pick(disparity > low, disparity, low),
+        high,
+    ))
+}
+
+/// Refines each winning shift, and keeps it within `limits`, in subpixels.
 ///
-/// `scale` is the size of the row's pixels in full-size pixels.
+/// The slices are padded to whole tiles.
 #[inline(never)]
 pub fn row<L: Lanes<Number = N>, N: Scalar>(
     lanes: L,
     row: Pooled<'_, N>,
-    winners: &[i16],
-    scale: i32,
-    range: (i32, i32),
+    winners: &[Winner],
+    limits: (i32, i32),
     estimates: &mut [N::Estimate],
 ) {
+    if let Some(loops) = L::LOOPS {
+        let Responses { left, right } = row.responses;
+        return (loops.phase)(
+            left,
+            right,
+            row.grid.right_margin(),
+            winners,
+            limits,
+            estimates,
+        );
+    }
     lanes.run(
         #[inline(always)]
         move || {
-            let (zero, pixel) = (N::wide(0), scale * SUBPIXELS);
-            let (low, high) = (N::wide(range.0 * SUBPIXELS), N::wide(range.1 * SUBPIXELS));
-            let columns = row.grid.right_margin()..;
-            for ((x, &left), (&shift, estimate)) in columns
-                .zip(row.responses.left)
-                .zip(winners.iter().zip(estimates))
+            let limits = (N::wide(limits.0), N::wide(limits.1));
+            let (left, right, margin) = (
+                row.responses.left,
+                row.responses.right,
+                row.grid.right_margin(),
+            );
+            // The margins hold every shift and its neighbours.
+            let around = |x: usize, shift: i16| -> &[N::Quad] {
+                &right[(margin + x - 1).wrapping_sub(shift as usize)..][..3]
+            };
+            if !L::WIDE {
+                for (x, ((&left, &Winner { shift, .. }), estimate)) in
+                    left.iter().zip(winners).zip(estimates).enumerate()
+                {
+                    let right = around(x, shift);
+                    *estimate = refine(lanes, left, [right[0], right[1], right[2]], shift, limits);
+                }
+                return;
+            }
+            // Gathering first leaves a loop that vectorises.
+            let mut gathered = [[N::BLANK; TILE_WIDTH]; 3];
+            let tiles = left
+                .as_chunks::<TILE_WIDTH>()
+                .0
+                .iter()
+                .zip(winners.as_chunks::<TILE_WIDTH>().0);
+            for (tile, ((left, winners), estimates)) in tiles
+                .zip(estimates.as_chunks_mut::<TILE_WIDTH>().0)
+                .enumerate()
             {
-                let seen_at = x.wrapping_sub(shift as usize);
-                let here = lanes.quadrature(left, row.responses.right[seen_at]);
-                // A positive phase means that the shift is too large, and the match further right.
-                let ahead = here > zero;
-                let next = lanes.quadrature(
-                    left,
-                    row.responses.right[if ahead { seen_at + 1 } else { seen_at - 1 }],
-                );
-                let (phase, frequency) = if ahead {
-                    (here, here - next)
-                } else {
-                    (-here, next - here)
-                };
-                let residual = if frequency > zero {
-                    N::ratio(pixel, phase, frequency)
-                } else {
-                    zero
-                };
-                let residual = lesser(residual, N::wide(pixel / 2));
-                let whole = N::wide(i32::from(shift) * pixel);
-                let disparity = if ahead {
-                    whole - residual
-                } else {
-                    whole + residual
-                };
-                *estimate = N::narrow(lesser(if disparity > low { disparity } else { low }, high));
+                for (x, winner) in winners.iter().enumerate() {
+                    let right = around(tile * TILE_WIDTH + x, winner.shift);
+                    (gathered[0][x], gathered[1][x], gathered[2][x]) =
+                        (right[0], right[1], right[2]);
+                }
+                for x in 0..TILE_WIDTH {
+                    estimates[x] = refine(
+                        lanes,
+                        left[x],
+                        [gathered[0][x], gathered[1][x], gathered[2][x]],
+                        winners[x].shift,
+                        limits,
+                    );
+                }
             }
         },
     );
-}
-
-#[inline(always)]
-fn lesser<T: PartialOrd>(a: T, b: T) -> T {
-    if a < b { a } else { b }
 }

@@ -3,9 +3,9 @@
 //! Time is counted in steps. Row `y` of the views arrives at step `y`, and steps go on past the
 //! last row until the last result is out.
 
-use super::tuning::{LevelTuning, SMOOTHING_RADIUS, TILE_HEIGHT, TILE_WIDTH, Tuning};
+use super::tuning::{LevelTuning, TILE_HEIGHT, TILE_WIDTH, Tuning};
 use crate::Config;
-use crate::arch::{LANES, QUAD, QUADS};
+use crate::arch::{LANES, QUAD, QUADS, SMOOTHING_RADIUS};
 
 /// The size of the search at one scale.
 #[derive(Clone, Copy)]
@@ -71,7 +71,7 @@ impl Grid {
     /// Blank columns before the right view, so that any cell and its neighbour can be read.
     pub const fn right_margin(&self) -> usize {
         let end = self.origin + (self.quads * QUAD) as i32;
-        if end > 0 { end as usize } else { 0 }
+        if end > 1 { end as usize } else { 1 }
     }
 
     /// A row of the right view with both its margins.
@@ -129,16 +129,16 @@ impl Plan {
             None => (2, 0),
         };
         let halved = (range.0 >> 1, range.1 >> 1);
-        let half_size = (width.div_ceil(2), height.div_ceil(2));
+        let half_size = (width.div_ceil(2), height.div_ceil(tuning.coarse_rows));
         let coarse = Grid::new(half_size, halved, halved.0, usize::MAX, &tuning.coarse);
-        let fine = match tuning.candidate_blocks {
-            0 => None,
-            blocks => Some(Grid::new(
+        let fine = match &tuning.fine {
+            None => None,
+            Some(fine) => Some(Grid::new(
                 (width, height),
                 range,
                 2 * halved.0,
-                blocks,
-                &tuning.fine,
+                tuning.candidate_blocks,
+                fine,
             )),
         };
         Self {
@@ -151,15 +151,28 @@ impl Plan {
         }
     }
 
+    /// The finest grid, on which winners are found.
+    pub const fn searched(&self) -> &Grid {
+        match &self.fine {
+            Some(fine) => fine,
+            None => &self.coarse,
+        }
+    }
+
+    /// Steps from the first row that a coarse row covers until the middle two, which make it.
+    pub const fn halving_delay(&self) -> usize {
+        self.tuning.coarse_rows / 2
+    }
+
     /// Steps from a row's arrival until the coarse search has finished the row that starts with it.
     pub const fn coarse_delay(&self) -> usize {
-        // Its partner, and the pair below them that the filter needs.
-        3 + 2 * self.coarse.lookahead().delay()
+        // The filter needs the coarse row below.
+        self.halving_delay() + self.tuning.coarse_rows
     }
 
     /// Steps from a row's arrival until its candidates are known.
     pub const fn candidate_delay(&self) -> usize {
-        self.coarse_delay() + TILE_HEIGHT - 2
+        self.coarse_delay() + TILE_HEIGHT - self.tuning.coarse_rows
     }
 
     /// Steps from a row's arrival until it has estimates.

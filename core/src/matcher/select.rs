@@ -4,19 +4,19 @@
 //! a tile keeps the shifts that came nearest to winning anywhere in it: both sides of an edge, and
 //! the runners-up.
 
-use bytemuck::{cast_slice, cast_slice_mut};
+use bytemuck::cast_slice;
 
-use super::candidates::{Shifts, unrolled};
+use super::candidates::{Shifts, first_shift, unrolled};
 use super::facilitate::peak;
 use super::level::Pooled;
-use super::plan::{Grid, Plan};
+use super::plan::Grid;
 use super::tuning::{MAX_CANDIDATE_BLOCKS, TILE_WIDTH};
-use crate::arch::{Block, Lanes, QUAD, QUADS, Scalar};
+use crate::arch::{Block, Lanes, QUADS, Scalar};
 
 /// Raises each tile's score for each coarse shift to 255 less its shortfall from a pixel's peak.
 #[inline(never)]
 pub fn score<L: Lanes>(lanes: L, row: Pooled<'_, L::Number>, scores: &mut [Block<L::Number>]) {
-    unrolled!(lanes, blocks = row.grid.blocks, {
+    unrolled!(lanes: L, blocks = row.grid.blocks, {
         let tiles = row.activity[..row.grid.width * blocks].chunks(TILE_WIDTH / 2 * blocks);
         for (tile, scores) in tiles.zip(scores.chunks_exact_mut(blocks)) {
             for pixel in tile.chunks_exact(blocks) {
@@ -31,72 +31,46 @@ pub fn score<L: Lanes>(lanes: L, row: Pooled<'_, L::Number>, scores: &mut [Block
     });
 }
 
-/// Lists each tile's best quads, the lower shift first among equals, and sets their ceilings.
+/// Lists each tile's best quads, the lower shift first among equals.
 #[inline(never)]
-pub fn choose<N: Scalar>(
-    plan: &Plan,
-    fine: &Grid,
-    scores: &[Block<N>],
-    shifts: &mut [Shifts],
-    ceilings: &mut [Block<N>],
-) {
-    let lists = shifts
-        .chunks_exact_mut(fine.blocks)
-        .zip(ceilings.chunks_exact_mut(fine.blocks));
-    for (scores, (shifts, ceilings)) in scores.chunks_exact(plan.coarse.blocks).zip(lists) {
-        // A quad of fine shifts spans two coarse ones.
-        let scores: &[N::Level] = cast_slice(scores);
-        let shortfall = |coarse: usize| {
-            scores
-                .get(coarse)
-                .map_or(255, |&score| 255 - N::whole(score))
-        };
-
-        // Keys sort by shortfall and then by quad. `best` stays sorted as each is inserted.
-        let best = &mut [u32::MAX; MAX_CANDIDATE_BLOCKS * QUADS][..fine.blocks * QUADS];
-        for quad in 0..fine.quads {
-            let key =
-                u32::from(shortfall(2 * quad).min(shortfall(2 * quad + 1))) << 16 | quad as u32;
-            insert(best, key);
-        }
-        let rising = &mut [u32::MAX; MAX_CANDIDATE_BLOCKS * QUADS][..best.len()];
-        for key in best {
-            insert(rising, *key & 0xffff);
-        }
-
-        let quads = shifts
-            .as_flattened_mut()
-            .iter_mut()
-            .zip(cast_slice_mut::<_, [N::Level; QUAD]>(ceilings));
-        for (&quad, (first, ceilings)) in rising.iter().zip(quads) {
-            let (quad, shift) = (quad as usize, fine.origin + (quad as usize * QUAD) as i32);
-            *first = shift as i16;
-            let bonus = |coarse| {
-                plan.tuning
-                    .prior
-                    .saturating_sub(shortfall(coarse) >> plan.tuning.k[6])
-            };
-            let (a, b, c) = (bonus(2 * quad), bonus(2 * quad + 1), bonus(2 * quad + 2));
-            for ((shift, ceiling), bonus) in (shift..).zip(ceilings).zip([a, a.max(b), b, b.max(c)])
-            {
-                let in_range = (fine.range.0..=fine.range.1).contains(&shift);
-                *ceiling = if in_range {
-                    fine.tuning.ceiling + bonus
-                } else {
-                    0
-                }
-                .into();
+pub fn choose<N: Scalar>(coarse: &Grid, fine: &Grid, scores: &[Block<N>], shifts: &mut [Shifts]) {
+    for (scores, shifts) in scores
+        .chunks_exact(coarse.blocks)
+        .zip(shifts.chunks_exact_mut(fine.blocks))
+    {
+        // A quad of fine shifts spans two coarse ones. Keys sort by score, and then by quad.
+        let pairs = cast_slice::<_, [N::Level; 2]>(scores)
+            .iter()
+            .take(fine.quads)
+            .zip(0..);
+        let keys =
+            pairs.map(|(&[a, b], quad)| u32::from(!N::whole(a).max(N::whole(b))) << 16 | quad);
+        match shifts {
+            [shifts] => *shifts = least::<QUADS>(keys).map(|quad| first_shift(fine, quad)),
+            _ => {
+                let quads = least::<{ MAX_CANDIDATE_BLOCKS * QUADS }>(keys);
+                shifts
+                    .as_flattened_mut()
+                    .copy_from_slice(&quads.map(|quad| first_shift(fine, quad)));
             }
         }
     }
 }
 
-/// Puts `key` in its place in a sorted list, and drops the greatest.
+/// The quads of the least keys, in rising order.
 #[inline(always)]
-fn insert(sorted: &mut [u32], mut key: u32) {
-    if sorted.last().is_some_and(|&last| key < last) {
-        for slot in sorted {
+fn least<const COUNT: usize>(keys: impl Iterator<Item = u32>) -> [usize; COUNT] {
+    // Puts a key in its place in a sorted list, and drops the greatest.
+    let insert = |mut sorted: [u32; COUNT], mut key: u32| {
+        for slot in &mut sorted {
             (*slot, key) = (key.min(*slot), key.max(*slot));
         }
-    }
+        sorted
+    };
+    let best = keys.fold([u32::MAX; COUNT], insert);
+    let rising = best
+        .iter()
+        .map(|key| key & 0xffff)
+        .fold([u32::MAX; COUNT], insert);
+    rising.map(|quad| quad as usize)
 }

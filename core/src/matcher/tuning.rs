@@ -1,32 +1,39 @@
-//! Every constant that was chosen by measurement.
+//! The constants that were chosen by measurement. `docs/benchmarks.md` names the scenes.
 //!
-//! Activities are in levels: a perfect match drives a cell to [`LevelTuning::ceiling`].
+//! A cell's activity is in levels. One level is a mismatch of 4 between normalised responses,
+//! whose sizes add up to 120 at full contrast.
 
+use super::falloff::{Curve, Falloff};
 use crate::Preset;
 
-/// A value that falls as the grey levels of two neighbours differ more.
-#[derive(Clone, Copy)]
-pub struct Falloff([u8; 511]);
+/// Columns that share their candidates.
+pub const TILE_WIDTH: usize = 16;
+/// Rows that share their candidates.
+pub const TILE_HEIGHT: usize = 4;
+/// The most that [`Tuning::candidate_blocks`] may be.
+pub const MAX_CANDIDATE_BLOCKS: usize = 2;
 
-impl Falloff {
-    /// `peak / (1 + (difference / half)^power)`, rounded down, and at least `floor`.
-    pub const fn new(peak: u8, floor: u8, half: u32, power: u32) -> Self {
-        let mut table = [0; 511];
-        let mut index = 0;
-        while index < table.len() {
-            let (half, difference) = (half.pow(power), (index.abs_diff(255) as u32).pow(power));
-            let value = (peak as u32 * half / (half + difference)) as u8;
-            table[index] = if value > floor { value } else { floor };
-            index += 1;
-        }
-        Self(table)
-    }
-
-    #[inline(always)]
-    pub fn between(&self, a: u8, b: u8) -> u8 {
-        self.0[255 + usize::from(a) - usize::from(b)]
-    }
-}
+/// The weight of a winner with no lead. Each level of lead adds one.
+pub const LEAST_VOTE: u16 = 3;
+/// The weight beyond which a lead counts no more.
+pub const GREATEST_VOTE: u16 = 100;
+/// The share of a tally's weight that reaches the next pixel, in 1/256.
+pub static CARRY: Falloff = Falloff::new(Curve {
+    peak: 204,
+    floor: 0,
+    half: 14,
+    power: 2,
+});
+/// How far apart two estimates may be and still agree, in 1/32 pixel.
+pub const TOLERANCE: i32 = 48;
+/// An estimate that outweighs its neighbours by more than this is not blended with them.
+pub const BLENDING_RATIO: u32 = 4;
+/// The least weight, after all four runs of the tally, that makes a match.
+pub const QUORUM: u16 = 10;
+/// The weight that adds one to a confidence.
+pub const WEIGHT_PER_CONFIDENCE: u16 = 256;
+/// How far from an estimate another may be and still smooth it, in 1/32 pixel.
+pub const GATE: i32 = 64;
 
 /// The search at one scale.
 #[derive(Clone, Copy)]
@@ -40,80 +47,92 @@ pub struct LevelTuning {
     /// The same between rows, where floors and ceilings slant.
     pub step_down: u8,
     /// The most that a neighbour's support is worth, in levels: the price of any larger jump.
-    pub jump: Falloff,
-    /// Support also comes from below, from at least this many rows. Zero for none.
+    pub jump: &'static Falloff,
+    /// Support also comes from below, from at least this many rows. Zero for none, which the coarse
+    /// search must have.
     pub rows_below: usize,
 }
 
 /// A preset.
-#[derive(Clone, Copy)]
 pub struct Tuning {
     /// The search at half size, over the whole range.
     pub coarse: LevelTuning,
-    /// The search at full size, among candidates.
-    pub fine: LevelTuning,
-    /// Blocks of 16 candidates for each pixel of the fine search. Zero skips that search.
+    /// Rows of the views to one row of the coarse search: 2, or 4 to search only every other one.
+    pub coarse_rows: usize,
+    /// The search at full size, among candidates, if there is one.
+    pub fine: Option<LevelTuning>,
+    /// Blocks of 16 candidates for each pixel of the fine search.
     pub candidate_blocks: usize,
-    /// The most that the coarse search adds to a candidate's ceiling, in levels.
-    pub prior: u8,
-    /// The share of a vote that reaches the next pixel, in 1/256.
-    pub carry: Falloff,
     /// Votes come from at least this many rows below.
     pub voting_rows: usize,
-    pub k: [i32; 16],
 }
 
-/// Columns that share their candidates.
-pub const TILE_WIDTH: usize = 16;
-/// Rows that share their candidates.
-pub const TILE_HEIGHT: usize = 4;
-/// The most that [`Tuning::candidate_blocks`] may be.
-pub const MAX_CANDIDATE_BLOCKS: usize = 4;
+/// A search that only proposes candidates can afford to be stiff.
+const SURVEY: LevelTuning = LevelTuning {
+    semisaturation: 14,
+    ceiling: 34,
+    step_across: 18,
+    step_down: 30,
+    jump: &Falloff::new(Curve {
+        peak: 220,
+        floor: 45,
+        half: 6,
+        power: 1,
+    }),
+    rows_below: 0,
+};
 
-/// Rows and columns either side that an estimate is smoothed over.
-pub const SMOOTHING_RADIUS: usize = 3;
+const FULL_SIZE: LevelTuning = LevelTuning {
+    semisaturation: 10,
+    ceiling: 40,
+    step_across: 29,
+    step_down: 19,
+    jump: &Falloff::new(Curve {
+        peak: 210,
+        floor: 18,
+        half: 4,
+        power: 1,
+    }),
+    rows_below: 0,
+};
 
-const BALANCED: Tuning = Tuning {
+static FAST: Tuning = Tuning {
     coarse: LevelTuning {
-        semisaturation: 22,
-        ceiling: 32,
+        semisaturation: 9,
         step_across: 40,
-        step_down: 30,
-        jump: Falloff::new(220, 27, 6, 1),
-        rows_below: 0,
+        step_down: 21,
+        jump: &Falloff::new(Curve {
+            peak: 160,
+            floor: 14,
+            half: 6,
+            power: 1,
+        }),
+        ..SURVEY
     },
-    fine: LevelTuning {
-        semisaturation: 33,
-        ceiling: 38,
-        step_across: 29,
-        step_down: 25,
-        jump: Falloff::new(210, 18, 4, 1),
-        rows_below: 0,
-    },
-    candidate_blocks: 1,
-    prior: 4,
-    carry: Falloff::new(230, 0, 10, 2),
-    voting_rows: 4,
-    k: [48, 64, 5, 3, 16, 5, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0],
-};
-
-const FAST: Tuning = Tuning {
+    coarse_rows: 2,
+    fine: None,
     candidate_blocks: 0,
-    ..BALANCED
+    voting_rows: 4,
 };
 
-const ACCURATE: Tuning = Tuning {
-    coarse: LevelTuning {
-        rows_below: 8,
-        ..BALANCED.coarse
-    },
-    fine: LevelTuning {
+static BALANCED: Tuning = Tuning {
+    coarse: SURVEY,
+    coarse_rows: 4,
+    fine: Some(FULL_SIZE),
+    candidate_blocks: 1,
+    voting_rows: 4,
+};
+
+static ACCURATE: Tuning = Tuning {
+    coarse: SURVEY,
+    coarse_rows: 2,
+    fine: Some(LevelTuning {
+        ceiling: 30,
         rows_below: 16,
-        ..BALANCED.fine
-    },
+        ..FULL_SIZE
+    }),
     candidate_blocks: 2,
     voting_rows: 16,
-    ..BALANCED
 };
 
 impl Tuning {
@@ -123,5 +142,32 @@ impl Tuning {
             Preset::Balanced => &BALANCED,
             Preset::Accurate => &ACCURATE,
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_activity_can_exceed_a_byte() {
+        for tuning in Preset::ALL.iter().map(|&preset| Tuning::of(preset)) {
+            assert_eq!(tuning.coarse.rows_below, 0);
+            for level in tuning.fine.iter().chain([&tuning.coarse]) {
+                assert!(
+                    level
+                        .ceiling
+                        .checked_add(level.jump.curve.peak)
+                        .is_some_and(|sum| sum < 255)
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn no_tally_can_exceed_its_halfword() {
+        let gain = 256.0 / (256.0 - f64::from(CARRY.curve.peak));
+        assert!(f64::from(GREATEST_VOTE) * gain.powi(2) < f64::from(i16::MAX));
+        assert!(f64::from(GREATEST_VOTE) * gain.powi(4) < f64::from(u16::MAX));
     }
 }

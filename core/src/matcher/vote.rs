@@ -2,191 +2,137 @@
 //!
 //! A running tally holds one disparity and its weight, as in a majority vote with one counter:
 //! agreement adds, disagreement subtracts, and the heavier side keeps the tally. Weight fades with
-//! distance, and quickly across an edge. Tallies run down and up the columns, and the results run
-//! both ways along the row, so support spreads in two dimensions at a fixed cost per pixel.
+//! distance, and quickly across an edge. Tallies run up, down, right and left, each over the
+//! results of the last, so support spreads in two dimensions at a fixed cost per pixel.
 
-use super::tuning::Tuning;
-use crate::arch::{Lanes, Scalar};
+use core::hint::select_unpredictable;
 
-/// A row of disparities, with weights of type `W`.
-#[derive(Clone, Copy)]
-pub struct Votes<'a, N: Scalar, W = u8> {
-    /// In 1/32 pixel.
-    pub estimates: &'a [N::Estimate],
-    /// Zero where there is no evidence.
-    pub weights: &'a [W],
-}
+use super::tuning::{BLENDING_RATIO, TOLERANCE};
+use crate::arch::{Lanes, Scalar, Tallies, Votes};
 
-/// A row of tallies.
-pub struct Tallies<'a, N: Scalar> {
-    pub estimates: &'a mut [N::Estimate],
-    pub weights: &'a mut [u16],
-}
+type Tally<N> = (<N as Scalar>::Wide, u32);
 
-/// Whether two estimates are at most `tolerance` apart.
+/// Whether a difference is at most `tolerance` either way.
 #[inline(always)]
-pub fn agree<N: Scalar>(a: N::Estimate, b: N::Estimate, tolerance: i32) -> bool {
-    let difference = a.into() - b.into();
+pub fn within<N: Scalar>(difference: N::Wide, tolerance: i32) -> bool {
     (difference <= N::wide(tolerance)) & (difference >= N::wide(-tolerance))
 }
 
-/// Adds `other` to `own`, which keeps its exact value unless it is outvoted.
+/// Fades a running tally by `carry` / 256 and adds it to a pixel's own. If they agree, `blend`
+/// says how far the pixel's estimate moves towards the other, unless its own far outweighs it.
 ///
-/// A vote weighs at most 64 and each run multiplies that by at most 10, so after all four runs a
-/// weight is below 64 · 19², which fits.
+/// A vote weighs at most 100 and each of the four runs multiplies that by less than 5, so a weight
+/// stays below 100 · 5⁴, which fits 16 bits.
 #[inline(always)]
-fn tally<N: Scalar>(
-    own: (N::Estimate, u16),
-    other: (N::Estimate, u16),
-    tol: i32,
-) -> (N::Estimate, u16) {
-    if agree::<N>(own.0, other.0, tol) {
-        (own.0, own.1 + other.1)
-    } else {
-        (
-            if other.1 > own.1 { other.0 } else { own.0 },
-            own.1.abs_diff(other.1),
+fn tally<L: Lanes<Number = N>, N: Scalar>(
+    own: Tally<N>,
+    running: Tally<N>,
+    carry: u8,
+    blend: impl Fn(N::Wide) -> N::Wide,
+) -> Tally<N> {
+    let (difference, weight) = (running.0 - own.0, (running.1 * u32::from(carry)) >> 8);
+    let pull = || {
+        select_unpredictable(
+            BLENDING_RATIO * weight >= own.1,
+            blend(difference),
+            N::wide(0),
         )
+    };
+    let agreed = || (own.0 + pull(), own.1 + weight);
+    let disputed = || {
+        (
+            select_unpredictable(weight > own.1, running.0, own.0),
+            own.1.abs_diff(weight),
+        )
+    };
+    match within::<N>(difference, TOLERANCE) {
+        agree if L::WIDE => (
+            select_unpredictable(agree, agreed().0, disputed().0),
+            select_unpredictable(agree, agreed().1, disputed().1),
+        ),
+        true => agreed(),
+        false => {
+            core::hint::cold_path();
+            disputed()
+        }
     }
 }
 
-#[inline(always)]
-fn fade(weight: u16, carry: u8) -> u16 {
-    ((u32::from(weight) * u32::from(carry)) >> 8) as u16
-}
-
-/// The share of a vote that passes between each pixel of two rows.
+/// Moves tallies up or down to the row that `votes` is from.
 #[inline(never)]
-pub fn carries(tuning: &Tuning, upper: &[u8], lower: &[u8], carries: &mut [u8]) {
-    for (carry, (&a, &b)) in carries.iter_mut().zip(upper.iter().zip(lower)) {
-        *carry = tuning.carry.between(a, b);
-    }
-}
-
-/// Moves tallies down a row: they fade by `carries`, and then take in that row's votes.
-#[inline(never)]
-pub fn descend<L: Lanes<Number = N>, N: Scalar>(
+pub fn vertical<L: Lanes<Number = N>, N: Scalar>(
     lanes: L,
-    tuning: &Tuning,
     votes: Votes<'_, N>,
     carries: &[u8],
     tallies: Tallies<'_, N>,
 ) {
-    let tol = tuning.k[0];
+    let Tallies { estimates, weights } = tallies;
+    let done = L::LOOPS.map_or(0, |loops| {
+        (loops.tally)(
+            Votes { ..votes },
+            carries,
+            TOLERANCE,
+            Tallies { estimates, weights },
+        )
+    });
     lanes.run(
         #[inline(always)]
         move || {
-            let votes = votes.estimates.iter().zip(votes.weights).zip(carries);
-            for ((estimate, weight), ((&own, &vote), &carry)) in
-                tallies.estimates.iter_mut().zip(tallies.weights).zip(votes)
-            {
-                (*estimate, *weight) =
-                    tally::<N>((own, vote.into()), (*estimate, fade(*weight, carry)), tol);
-            }
-        },
-    );
-}
-
-/// Moves tallies up a row: they take in the votes of the row they leave, and then fade.
-#[inline(never)]
-pub fn ascend<L: Lanes<Number = N>, N: Scalar>(
-    lanes: L,
-    tuning: &Tuning,
-    votes: Votes<'_, N>,
-    carries: &[u8],
-    tallies: Tallies<'_, N>,
-) {
-    let tol = tuning.k[0];
-    lanes.run(
-        #[inline(always)]
-        move || {
-            let votes = votes.estimates.iter().zip(votes.weights).zip(carries);
-            for ((estimate, weight), ((&own, &vote), &carry)) in
-                tallies.estimates.iter_mut().zip(tallies.weights).zip(votes)
-            {
-                let (value, total) = tally::<N>((own, vote.into()), (*estimate, *weight), tol);
-                (*estimate, *weight) = (value, fade(total, carry));
-            }
-        },
-    );
-}
-
-/// Joins the tallies from above to those from below, in place, and runs the result along the row.
-///
-/// Writes each pixel's disparity and its confidence, which is zero for no match: too little
-/// weight, or a place that the right camera cannot see.
-#[inline(never)]
-#[allow(clippy::too_many_arguments)]
-pub fn count<L: Lanes<Number = N>, N: Scalar>(
-    lanes: L,
-    tuning: &Tuning,
-    above: Votes<'_, N, u16>,
-    below: Tallies<'_, N>,
-    grey: &[u8],
-    own: &[u8],
-    out: Tallies<'_, N>,
-    confidence: &mut [u8],
-) {
-    let tol = tuning.k[0];
-    lanes.run(
-        #[inline(always)]
-        move || {
-            let width = grey.len();
-            let (estimates, weights) = (&mut below.estimates[..width], &mut below.weights[..width]);
-            for ((estimate, weight), (&upper, &vote)) in estimates
+            let votes = votes.estimates[done..]
+                .iter()
+                .zip(&votes.weights[done..])
+                .zip(&carries[done..]);
+            for ((estimate, weight), ((&own, &vote), &carry)) in estimates[done..]
                 .iter_mut()
-                .zip(&mut *weights)
-                .zip(above.estimates.iter().zip(above.weights))
+                .zip(&mut weights[done..])
+                .zip(votes)
             {
-                (*estimate, *weight) = tally::<N>((upper, vote), (*estimate, *weight), tol);
-            }
-
-            let (result, from_left, own, confidence) = (
-                &mut out.estimates[..width],
-                &mut out.weights[..width],
-                &own[..width],
-                &mut confidence[..width],
-            );
-            let (mut running, mut last) = ((estimates[0], 0), 0);
-            for x in 0..width {
-                let carry = tuning.carry.between(last, grey[x]);
-                running = tally::<N>(
-                    (estimates[x], weights[x]),
-                    (running.0, fade(running.1, carry)),
-                    tol,
+                // Blending here would drag a floor's disparity along: few rows count from below.
+                let (value, total) = tally::<L, N>(
+                    (own.into(), vote.into()),
+                    ((*estimate).into(), (*weight).into()),
+                    carry,
+                    |_| N::wide(0),
                 );
-                (result[x], from_left[x], last) = (running.0, running.1, grey[x]);
-            }
-
-            // The leftmost column of the right view that a matched pixel further right lands on.
-            let mut covered_from = width as i32;
-            running.1 = 0;
-            for x in (0..width).rev() {
-                let from_right = (
-                    running.0,
-                    fade(running.1, tuning.carry.between(last, grey[x])),
-                );
-                running = tally::<N>((estimates[x], weights[x]), from_right, tol);
-                let (estimate, weight) = tally::<N>((result[x], from_left[x]), from_right, tol);
-                let seen_at = x as i32 - N::pixels(estimate);
-                let mut visible = (seen_at as usize) < width;
-                if own[x] == 0 {
-                    visible &= seen_at <= covered_from + tuning.k[8];
-                }
-                let level = if visible {
-                    (weight >> tuning.k[5]).min(255) as u8
-                } else {
-                    0
-                };
-                if level != 0 && own[x] != 0 {
-                    covered_from = if tuning.k[9] == 0 {
-                        seen_at
-                    } else {
-                        covered_from.min(seen_at)
-                    };
-                }
-                (result[x], confidence[x], last) = (estimate, level, grey[x]);
+                (*estimate, *weight) = (N::narrow(value), total as u16);
             }
         },
     );
+}
+
+/// Runs a tally to the right and another back over its results, blending estimates that agree.
+///
+/// `carries` has the value on the left of each pixel, and one more.
+#[inline(never)]
+pub fn horizontal<L: Lanes<Number = N>, N: Scalar>(
+    _: L,
+    votes: Votes<'_, N>,
+    carries: &[u8],
+    out: Tallies<'_, N>,
+) {
+    let width = out.estimates.len();
+    let (estimates, weights) = (out.estimates, &mut out.weights[..width]);
+    let mut running = (votes.estimates[0].into(), 0);
+    let inputs = votes.estimates.iter().zip(votes.weights).zip(carries);
+    for ((estimate, weight), ((&own, &vote), &carry)) in
+        estimates.iter_mut().zip(&mut *weights).zip(inputs)
+    {
+        running = tally::<L, N>((own.into(), vote.into()), running, carry, N::three_quarters);
+        (*estimate, *weight) = (N::narrow(running.0), running.1 as u16);
+    }
+    running.1 = 0;
+    for ((estimate, weight), &carry) in estimates
+        .iter_mut()
+        .zip(weights)
+        .zip(&carries[1..=width])
+        .rev()
+    {
+        running = tally::<L, N>(
+            ((*estimate).into(), (*weight).into()),
+            running,
+            carry,
+            N::three_quarters,
+        );
+        (*estimate, *weight) = (N::narrow(running.0), running.1 as u16);
+    }
 }

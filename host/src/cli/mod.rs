@@ -2,6 +2,7 @@
 
 mod args;
 mod bench;
+mod crosscheck;
 mod demo;
 mod device;
 mod disparity;
@@ -39,6 +40,7 @@ enum Command {
     Motion(Box<motion::Args>),
     Eval(eval::Args),
     Bench(Box<bench::Args>),
+    Crosscheck(Box<crosscheck::Args>),
     Plan(plan::Args),
     Device(Box<device::Args>),
     Stimulus(Box<stimulus::Args>),
@@ -56,6 +58,7 @@ impl Command {
             Self::Motion(args) => motion::run(&args),
             Self::Eval(args) => eval::run(&args),
             Self::Bench(args) => bench::run(&args),
+            Self::Crosscheck(args) => crosscheck::run(&args),
             Self::Plan(args) => plan::run(&args),
             Self::Device(args) => device::run(&args),
             Self::Stimulus(args) => stimulus::run(&args),

@@ -1,8 +1,8 @@
 //! Matching a rectified pair that is in memory.
 
 mod hybrid;
+pub(crate) mod hybrid_stages;
 mod published;
-#[cfg_attr(not(test), expect(dead_code))]
 pub(crate) mod stages;
 
 use std::num::NonZeroUsize;
@@ -87,7 +87,7 @@ pub fn disparity(
     let (height, width) = left.dim();
     let config = options.config(width, height)?;
     match options.model {
-        None => hybrid::disparity(left, right, config, options),
+        None => hybrid::disparity([left.view(), right.view()], config, options),
         Some(model) => {
             published::disparity([left.view(), right.view()], config, model, options.numeric)
         }

@@ -30,6 +30,8 @@ pub(crate) struct Stages {
     pub filter: Stage,
     pub energy: Stage,
     pub pooling: Stage,
+    /// Each cell's position shift, where the run chooses them.
+    pub shifts: Option<Array3<f64>>,
     pub map: DisparityMap,
 }
 
@@ -60,12 +62,13 @@ pub(crate) fn stages(
         filter,
         energy,
         pooling,
+        shifts: None,
         map,
     })
 }
 
 impl Stage {
-    fn new(values: Array3<f64>, limit: f64) -> Self {
+    pub(crate) fn new(values: Array3<f64>, limit: f64) -> Self {
         let inside = values.iter().filter(|value| value.abs() < limit).count();
         let saturated = values.len() - inside;
         Self { values, saturated }

@@ -5,6 +5,7 @@
 mod decode;
 mod fields;
 mod gabor;
+pub(crate) mod hybrid;
 mod motion;
 mod pool;
 mod population;

@@ -3,6 +3,8 @@
 mod blocks;
 mod formats;
 mod link;
+mod matcher;
 mod pooling;
 mod population;
 mod rigs;
+mod scenes;

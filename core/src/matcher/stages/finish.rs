@@ -1,33 +1,34 @@
 //! The last stage: voting and smoothing.
 
-use crate::arch::Scalar;
+use crate::arch::{SMOOTHING_RADIUS, Scalar, TAPS, Tallies, Votes};
 use crate::arena::{Arena, Budget};
+use crate::matcher::confidence;
 use crate::matcher::kernels::Kernels;
 use crate::matcher::memory::{View, buffers};
 use crate::matcher::plan::Plan;
-use crate::matcher::smooth::TAPS;
-use crate::matcher::tuning::SMOOTHING_RADIUS;
-use crate::matcher::vote::{self, Tallies, Votes};
+use crate::matcher::tuning::CARRY;
 
 buffers! {
     struct Buffers(plan: Plan);
     rings {
         estimates: [N::Estimate; plan.voting().delay() + 1, plan.width],
-        weights: [u8; plan.voting().delay() + 1, plan.width],
+        weights: [u16; plan.voting().delay() + 1, plan.width],
         /// Between each row and the one above it.
         carries: [u8; plan.voting().delay() + 1, plan.width],
         /// The upward sweep's tallies, for each row of the band.
         below_estimates: [N::Estimate; plan.tuning.voting_rows, plan.width],
         below_weights: [u16; plan.tuning.voting_rows, plan.width],
-        /// Smoothed along the row.
-        smoothed: [N::Estimate; TAPS, plan.width],
+        /// What the votes came to.
+        voted: [N::Estimate; TAPS, plan.width],
         confidence: [u8; SMOOTHING_RADIUS + 1, plan.width],
     }
     rows {
         above_estimates: [N::Estimate; plan.width],
         above_weights: [u16; plan.width],
-        /// Each pass works here in turn. There is room to repeat the border for smoothing.
-        working_estimates: [N::Estimate; plan.width + TAPS - 1],
+        carries_across: [u8; plan.width + 1],
+        clarity: [u16; plan.width],
+        /// Each pass works here in turn.
+        working_estimates: [N::Estimate; plan.width],
         working_weights: [u16; plan.width],
     }
 }
@@ -79,12 +80,7 @@ impl<'w, N: Scalar> Finish<'w, N> {
             buffers.weights.row_mut(y).copy_from_slice(votes.weights);
             match y {
                 0 => buffers.carries.row_mut(0).fill(0),
-                _ => vote::carries(
-                    plan.tuning,
-                    left.row(y - 1),
-                    left.row(y),
-                    buffers.carries.row_mut(y),
-                ),
+                _ => CARRY.between(left.row(y - 1), left.row(y), buffers.carries.row_mut(y)),
             }
         }
         if let Some(y) = plan.row_at(step, plan.vote_delay()) {
@@ -95,70 +91,65 @@ impl<'w, N: Scalar> Finish<'w, N> {
             .map(|y| self.smooth(y))
     }
 
-    /// Counts the votes on row `y`, and smooths along it.
+    /// Counts the votes on row `y`.
     fn vote(&mut self, y: usize, grey: &[u8]) {
         let Self {
             plan,
             kernels,
             buffers: b,
         } = self;
-        let votes = |y| Votes {
-            estimates: b.estimates.row(y),
-            weights: b.weights.row(y),
-        };
-        let estimates = &mut b.working_estimates[SMOOTHING_RADIUS..][..plan.width];
-
         if let Some(bottom) = plan.voting().sweep_from(y, plan.height) {
-            b.working_weights.fill(0);
+            b.working_estimates.copy_from_slice(b.estimates.row(bottom));
+            b.working_weights.copy_from_slice(b.weights.row(bottom));
             for row in (y..=bottom).rev() {
                 if row < bottom {
+                    let votes = Votes {
+                        estimates: b.estimates.row(row),
+                        weights: b.weights.row(row),
+                    };
                     let tallies = Tallies {
-                        estimates,
+                        estimates: b.working_estimates,
                         weights: b.working_weights,
                     };
-                    kernels.ascend(plan.tuning, votes(row + 1), b.carries.row(row + 1), tallies);
+                    kernels.vote_vertical(votes, b.carries.row(row + 1), tallies);
                 }
                 if row < y + plan.tuning.voting_rows {
-                    b.below_estimates.row_mut(row).copy_from_slice(estimates);
+                    b.below_estimates
+                        .row_mut(row)
+                        .copy_from_slice(b.working_estimates);
                     b.below_weights
                         .row_mut(row)
                         .copy_from_slice(b.working_weights);
                 }
             }
         }
+        let below = Votes {
+            estimates: b.below_estimates.row(y),
+            weights: b.below_weights.row(y),
+        };
         let above = Tallies {
             estimates: b.above_estimates,
             weights: b.above_weights,
         };
-        kernels.descend(plan.tuning, votes(y), b.carries.row(y), above);
+        kernels.vote_vertical(below, b.carries.row(y), above);
 
+        CARRY.along(grey, b.carries_across);
         let above = Votes {
             estimates: b.above_estimates,
             weights: b.above_weights,
         };
-        let below = Tallies {
-            estimates: b.below_estimates.row_mut(y),
-            weights: b.below_weights.row_mut(y),
-        };
         let result = Tallies {
-            estimates,
+            estimates: b.voted.row_mut(y),
             weights: b.working_weights,
         };
-        kernels.count(
-            plan.tuning,
-            above,
-            below,
-            grey,
-            b.weights.row(y),
-            result,
-            b.confidence.row_mut(y),
-        );
+        kernels.vote_horizontal(above, b.carries_across, result);
 
-        let (first, last) = (estimates[0], estimates[plan.width - 1]);
-        b.working_estimates[..SMOOTHING_RADIUS].fill(first);
-        b.working_estimates[SMOOTHING_RADIUS + plan.width..].fill(last);
-        let columns = core::array::from_fn(|tap| &b.working_estimates[tap..]);
-        kernels.smooth(columns, plan.tuning.k[1], b.smoothed.row_mut(y));
+        confidence::occlude::<N>(b.voted.row(y), b.weights.row(y), b.working_weights);
+        if y == 0 {
+            confidence::start(b.weights.row(0), b.clarity);
+        }
+        let ahead = b.weights.row((y + confidence::LAG).min(plan.height - 1));
+        confidence::row(ahead, b.clarity, b.working_weights, b.confidence.row_mut(y));
     }
 
     /// Smooths down the columns, which finishes row `y`.
@@ -169,14 +160,14 @@ impl<'w, N: Scalar> Finish<'w, N> {
             buffers: b,
         } = self;
         let rows = core::array::from_fn(|tap| {
-            b.smoothed.row(
+            b.voted.row(
                 (y + tap)
                     .saturating_sub(SMOOTHING_RADIUS)
                     .min(plan.height - 1),
             )
         });
-        let (result, confidence) = (&mut b.working_estimates[..plan.width], b.confidence.row(y));
-        kernels.smooth(rows, plan.tuning.k[1], result);
+        let (result, confidence) = (&mut *b.working_estimates, b.confidence.row(y));
+        kernels.smooth(rows, result);
         for (estimate, &confidence) in result.iter_mut().zip(confidence) {
             *estimate = if confidence == 0 {
                 N::UNMATCHED

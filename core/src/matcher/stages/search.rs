@@ -1,24 +1,34 @@
 //! The second stage: the search at the finest scale that the preset uses, and its read-out.
 
-use crate::arch::Scalar;
+use crate::arch::{SUBPIXELS, Scalar, Votes, Winner};
 use crate::arena::{Arena, Budget};
-use crate::matcher::candidates::Candidates;
+use crate::matcher::candidates::Shifts;
 use crate::matcher::coarse::Coarse;
 use crate::matcher::kernels::Kernels;
 use crate::matcher::level::{Level, Pooled};
 use crate::matcher::memory::{View, buffers};
 use crate::matcher::plan::Plan;
-use crate::matcher::vote::Votes;
 use crate::matcher::{pyramid, winner};
+
+const fn doubled_width(plan: &Plan) -> usize {
+    if plan.fine.is_some() {
+        0
+    } else {
+        2 * plan.coarse.width
+    }
+}
 
 buffers! {
     struct Buffers(plan: Plan);
     rings {}
     rows {
-        winners: [i16; plan.width],
-        claims: [u32; plan.width],
-        estimates: [N::Estimate; plan.width],
-        weights: [u8; plan.width],
+        winners: [Winner; plan.searched().padded_width()],
+        claims: [u32; plan.searched().width],
+        estimates: [N::Estimate; plan.searched().padded_width()],
+        weights: [u16; plan.searched().padded_width()],
+        /// A half-size search's results, at full size.
+        doubled_estimates: [N::Estimate; doubled_width(plan)],
+        doubled_weights: [u16; doubled_width(plan)],
     }
 }
 
@@ -67,7 +77,7 @@ impl<'w, N: Scalar> Search<'w, N> {
         &mut self,
         step: usize,
         views: [View<'_>; 2],
-        candidates: Candidates<'_, N>,
+        candidates: &[Shifts],
         observe: impl FnOnce(usize, Pooled<'_, N>),
     ) -> Votes<'_, N> {
         let Self {
@@ -88,25 +98,42 @@ impl<'w, N: Scalar> Search<'w, N> {
         };
         if let (Some(y), Some(row)) = (y, pooled) {
             observe(y / scale, row);
-            let width = row.grid.width;
-            let (winners, weights) = (&mut buffers.winners[..width], &mut buffers.weights[..width]);
-            kernels.winners(row, winners, weights);
-            winner::weigh(
-                plan.tuning,
-                row,
+            let Buffers {
                 winners,
-                &mut buffers.claims[..width],
+                claims,
+                estimates,
+                weights,
+                ..
+            } = buffers;
+            kernels.winners(row, winners);
+            winner::weigh::<N>(
+                row.responses.left,
+                &winners[..row.grid.width],
+                claims,
                 weights,
             );
-            kernels.phase(row, winners, scale as i32, plan.range, buffers.estimates);
+            let (low, high) = plan.range;
+            if low > high {
+                weights.fill(0);
+            }
+            let unit = SUBPIXELS / scale as i32;
+            kernels.phase(row, winners, (low * unit, high * unit), estimates);
             if scale == 2 {
-                pyramid::double(buffers.estimates);
-                pyramid::double(buffers.weights);
+                pyramid::double(
+                    estimates,
+                    |half| N::narrow(half.into() + half.into()),
+                    buffers.doubled_estimates,
+                );
+                pyramid::double(weights, |weight| weight, buffers.doubled_weights);
             }
         }
+        let (estimates, weights) = match scale {
+            2 => (&buffers.doubled_estimates, &buffers.doubled_weights),
+            _ => (&buffers.estimates, &buffers.weights),
+        };
         Votes {
-            estimates: buffers.estimates,
-            weights: buffers.weights,
+            estimates: &estimates[..plan.width],
+            weights: &weights[..plan.width],
         }
     }
 }

@@ -4,7 +4,7 @@ use bytemuck::Zeroable;
 
 use crate::arch::{Block, Scalar};
 use crate::arena::{Arena, Budget};
-use crate::matcher::candidates::{Candidates, Shifts};
+use crate::matcher::candidates::Shifts;
 use crate::matcher::coarse::Coarse;
 use crate::matcher::kernels::Kernels;
 use crate::matcher::memory::{View, buffers};
@@ -21,7 +21,6 @@ buffers! {
     rows {
         scores: [Block<N>; grids.1.tiles() * grids.0.blocks],
         shifts: [Shifts; grids.1.tile_blocks()],
-        ceilings: [Block<N>; grids.1.tile_blocks()],
     }
 }
 
@@ -61,13 +60,10 @@ impl<'w, N: Scalar> Survey<'w, N> {
     }
 
     /// Gives the candidates of the row that the fine search admits at this step.
-    pub fn step(&mut self, step: usize, views: [View<'_>; 2]) -> Candidates<'_, N> {
+    pub fn step(&mut self, step: usize, views: [View<'_>; 2]) -> &[Shifts] {
         let plan = &self.plan;
         let (Some((coarse, buffers)), Some(fine)) = (&mut self.state, &plan.fine) else {
-            return Candidates {
-                shifts: &[],
-                ceilings: &[],
-            };
+            return &[];
         };
         let starts_tile = |delay| {
             plan.row_at(step, delay)
@@ -80,11 +76,8 @@ impl<'w, N: Scalar> Survey<'w, N> {
             self.kernels.score(row, buffers.scores);
         }
         if starts_tile(plan.candidate_delay()) {
-            select::choose::<N>(plan, fine, buffers.scores, buffers.shifts, buffers.ceilings);
+            select::choose::<N>(&plan.coarse, fine, buffers.scores, buffers.shifts);
         }
-        Candidates {
-            shifts: buffers.shifts,
-            ceilings: buffers.ceilings,
-        }
+        buffers.shifts
     }
 }

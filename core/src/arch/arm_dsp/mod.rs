@@ -2,9 +2,15 @@
 //!
 //! A vector is four registers. Their intrinsics are not stable, so each is one line of assembly.
 
+mod facilitate;
+mod filter;
+mod halfwords;
+mod population;
+mod readout;
+
 use core::arch::asm;
 
-use super::{Backend, Block, LANES, Lanes, Native, QUAD, QUADS, Scalar};
+use super::{Backend, Block, LANES, Lanes, Loops, Native, QUAD, QUADS};
 use crate::Fixed;
 
 #[derive(Clone, Copy)]
@@ -39,9 +45,6 @@ instructions! {
     uqsub8(a, b) = "uqsub8 {result}, {a}, {b}";
     uhadd8(a, b) = "uhadd8 {result}, {a}, {b}";
     usad8(a, b) = "usad8 {result}, {a}, {b}";
-    even_bytes(a) = "sxtb16 {result}, {a}";
-    odd_bytes(a) = "sxtb16 {result}, {a}, ror #8";
-    smuad(a, b) = "smuad {result}, {a}, {b}";
 }
 
 /// The greater of each pair of bytes. No byte of the sum carries.
@@ -60,9 +63,29 @@ fn zip(a: [u32; QUADS], b: [u32; QUADS], operation: impl Fn(u32, u32) -> u32) ->
     ]
 }
 
+/// The mismatches of four right pixels, the last in the first byte.
+#[inline(always)]
+fn mismatches(left: u32, [a, b, c, d]: [u32; QUAD]) -> u32 {
+    // Each sum fits a byte (see AMPLITUDE), so four are packed first and then divided at once.
+    let sums = usad8(left, d) | usad8(left, c) << 8 | usad8(left, b) << 16 | usad8(left, a) << 24;
+    sums >> 2 & 0x3f3f_3f3f
+}
+
 impl Lanes for ArmDsp {
     type Number = Fixed;
     type Vector = [u32; QUADS];
+
+    const LOOPS: Option<Loops<Fixed>> = Some(Loops {
+        filter: filter::row,
+        drive: population::drive,
+        winners: readout::winners,
+        phase: readout::phase,
+        vertical: facilitate::vertical,
+        rightwards: facilitate::rightwards,
+        leftwards: facilitate::leftwards,
+        tally: halfwords::tally,
+        smooth: halfwords::smooth,
+    });
 
     #[inline(always)]
     fn load(self, block: &Block<Fixed>) -> Self::Vector {
@@ -136,23 +159,6 @@ impl Lanes for ArmDsp {
 
     #[inline(always)]
     fn mismatch(self, left: u32, right: [&[u32; QUAD]; QUADS]) -> Self::Vector {
-        // Each sum fits a byte (see AMPLITUDE), so four are packed first and then divided at once.
-        let quad = |run: &[u32; QUAD]| {
-            let sum = |i: usize| usad8(left, run[i]);
-            (sum(3) | sum(2) << 8 | sum(1) << 16 | sum(0) << 24) >> 2 & 0x3f3f_3f3f
-        };
-        [
-            quad(right[0]),
-            quad(right[1]),
-            quad(right[2]),
-            quad(right[3]),
-        ]
-    }
-
-    #[inline(always)]
-    fn quadrature(self, left: u32, right: u32) -> i32 {
-        let (left, right) = (left ^ Fixed::BLANK, right ^ Fixed::BLANK);
-        smuad(even_bytes(left), odd_bytes(right))
-            .wrapping_sub(smuad(odd_bytes(left), even_bytes(right))) as i32
+        right.map(|&run| mismatches(left, run))
     }
 }

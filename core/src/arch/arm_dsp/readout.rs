@@ -1,0 +1,127 @@
+//! Winners among 16 cells, and their phase.
+
+use core::arch::asm;
+
+use super::facilitate::{max, peak};
+use crate::Fixed;
+use crate::arch::{Block, LANES, QUADS, Scalar, Winner};
+
+/// The notches, aligned for `ldm`.
+static NOTCHES: [Block<Fixed>; LANES + 3] = bytemuck::must_cast(*Fixed::NOTCHES);
+
+pub fn winners(cells: &[Block<Fixed>; 16], shifts: &[i16; QUADS], out: &mut [Winner; 16]) {
+    // SAFETY: it reads 16 blocks and writes 16 winners. A lane is below 16, so its quad is within
+    // `shifts` and its notch within the table. r6 and r7 are the compiler's, so they are saved.
+    unsafe {
+        asm!(
+            "push {{r6, r7}}",
+            "2:",
+            "ldm r8!, {{r0-r3}}",
+            peak!(),
+            // Find the first word with a byte above the peak less one. If all are zero, take lane 0.
+            "mov r5, #0x01010101",
+            "uqsub8 r5, r4, r5",
+            "mov r12, r4",
+            "uqsub8 r6, r0, r5; movs r7, #0; cbnz r6, 3f",
+            "uqsub8 r6, r1, r5; movs r7, #1; cbnz r6, 3f",
+            "uqsub8 r6, r2, r5; movs r7, #2; cbnz r6, 3f",
+            "uqsub8 r6, r3, r5; movs r7, #3; cbnz r6, 3f",
+            "movs r6, #1; movs r7, #0",
+            "3:",
+            "rbit r6, r6; clz r6, r6",
+            "ldrh r4, [r9, r7, lsl #1]",
+            "add r4, r4, r6, lsr #3",
+            "strh r4, [r11], #4",
+            // The lead over the rest. A lane's notch is 16 bytes, and r6 counts 8 to a lane.
+            "add r7, r10, r7, lsl #6",
+            "add r7, r7, r6, lsl #1",
+            "ldm r7, {{r4-r7}}",
+            "uqsub8 r0, r0, r4; uqsub8 r1, r1, r5; uqsub8 r2, r2, r6; uqsub8 r3, r3, r7",
+            peak!(),
+            "sub r4, r12, r4",
+            "uxtb r4, r4",
+            "strh r4, [r11, #-2]",
+            "subs lr, #1",
+            "bne 2b",
+            "pop {{r6, r7}}",
+            out("r0") _, out("r1") _, out("r2") _, out("r3") _, out("r4") _, out("r5") _,
+            inout("r8") cells.as_ptr() => _, in("r9") shifts.as_ptr(),
+            in("r10") NOTCHES[1..].as_ptr(), inout("r11") out.as_mut_ptr() => _,
+            out("r12") _, inout("lr") cells.len() => _,
+        );
+    }
+}
+
+/// `$to` = the quadrature of the left pixel, in r0 and r1, with the right pixel in `$to`.
+#[rustfmt::skip]
+macro_rules! quadrature {
+    ($to:literal) => { concat!(
+        "uxtab16 r7, r5, ", $to, ", ror #8\n", "uxtab16 ", $to, ", r5, ", $to, "\n",
+        "smuad r7, r0, r7\n", "smlad ", $to, ", r1, ", $to, ", r7\n",
+    )};
+}
+
+/// `right` starts `margin` pixels before `left`. Stops at a shift that leaves it.
+pub fn phase(
+    left: &[u32],
+    right: &[u32],
+    margin: usize,
+    winners: &[Winner],
+    limits: (i32, i32),
+    out: &mut [i16],
+) {
+    let pixels = left.len().min(winners.len()).min(out.len());
+    if pixels == 0 || margin == 0 || right.len() < 3 {
+        return;
+    }
+    // What the loop has no registers for.
+    let constants = [
+        (right.len() - 2) as i32,
+        limits.0,
+        limits.1,
+        (margin - 1 + pixels) as i32,
+    ];
+    // SAFETY: three pointers move over the first `pixels` items of their slices. Each read of
+    // `right` is checked. r6 and r7 are the compiler's, so they are saved.
+    unsafe {
+        asm!(
+            "push {{r6, r7}}",
+            "mov r6, #0x00800080",
+            "ldr r0, [lr]",
+            "2:",
+            // r3 = the three right pixels around the match.
+            "ldrsh r4, [r9], #4",
+            "sub r3, r12, r4",
+            "cmp r3, r0; bhs 3f",
+            "add r3, r10, r3, lsl #2",
+            // The left pixel's even responses, and minus its odd ones. r6 is the bias; r5 minus it.
+            "ldr r1, [r8], #4",
+            "uxtab16 r0, r5, r1",
+            "uxtb16 r1, r1, ror #8; ssub16 r1, r6, r1",
+            "ldr r2, [r3, #4]",
+            quadrature!("r2"),
+            "cmp r2, #0",
+            "ite gt; ldrgt r3, [r3, #8]; ldrle r3, [r3]",
+            quadrature!("r3"),
+            // r2 = the phase and r3 the frequency. If that is not positive, nor is the quotient.
+            "sub r3, r3, r2",
+            "ite gt; rsbgt r3, r3, #0; rsble r2, r2, #0",
+            "lsl r2, r2, #5; add r2, r2, r3, asr #1",
+            "sdiv r2, r2, r3",
+            "usat r2, #4, r2",
+            "ite gt; rsbgt r2, r2, r4, lsl #5; addle r2, r2, r4, lsl #5",
+            "ldm lr, {{r0, r1, r3, r7}}",
+            "cmp r2, r1; it lt; movlt r2, r1",
+            "cmp r2, r3; it gt; movgt r2, r3",
+            "strh r2, [r11], #2",
+            "add r12, #1; cmp r12, r7; bne 2b",
+            "3:",
+            "pop {{r6, r7}}",
+            out("r0") _, out("r1") _, out("r2") _, out("r3") _, out("r4") _,
+            in("r5") 0xff80_ff80_u32,
+            inout("r8") left.as_ptr() => _, inout("r9") winners.as_ptr() => _,
+            in("r10") right.as_ptr(), inout("r11") out.as_mut_ptr() => _,
+            inout("r12") margin - 1 => _, in("lr") constants.as_ptr(),
+        );
+    }
+}

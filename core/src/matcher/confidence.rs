@@ -1,0 +1,65 @@
+//! Which pixels have a match, and how far to trust each.
+
+use super::tuning::{QUORUM, WEIGHT_PER_CONFIDENCE};
+use crate::arch::Scalar;
+
+/// How far ahead a running mean that keeps 3/4 at each step must be fed, to be centred.
+pub const LAG: usize = 3;
+
+/// Takes the weight from pixels that had no vote of their own, and that by the disparity they were
+/// given lie outside the right view or behind the next match to their right.
+#[inline(never)]
+pub fn occlude<N: Scalar>(estimates: &[N::Estimate], own: &[u16], weights: &mut [u16]) {
+    let seen_at = |x: usize| x as i32 - N::pixels(estimates[x]);
+    let mut end = own.len();
+    while let Some(last) = own[..end].iter().rposition(|&vote| vote == 0) {
+        let limit = if last + 1 < own.len() {
+            seen_at(last + 1)
+        } else {
+            last as i32
+        };
+        end = last + 1;
+        while end > 0 && own[end - 1] == 0 {
+            end -= 1;
+            if !(0..=limit).contains(&seen_at(end)) {
+                weights[end] = 0;
+            }
+        }
+    }
+}
+
+/// Starts each column's running mean, which is kept times 4, at the top row's votes.
+pub fn start(own: &[u16], clarity: &mut [u16]) {
+    for (clarity, &vote) in clarity.iter_mut().zip(own) {
+        *clarity = 4 * vote;
+    }
+}
+
+/// Rates a row by the mean lead of the winners around each pixel, and by its tally's weight.
+///
+/// `ahead` holds the votes of the row [`LAG`] below.
+#[inline(never)]
+pub fn row(ahead: &[u16], clarity: &mut [u16], weights: &[u16], out: &mut [u8]) {
+    for (clarity, &vote) in clarity.iter_mut().zip(ahead) {
+        *clarity = *clarity - *clarity / 4 + vote;
+    }
+    // Times 16, so at most 16 · 101.
+    let mut mean = 4 * u32::from(clarity[0]);
+    let mut rate = |ahead: u16, weight: u16| {
+        mean = mean - mean / 4 + u32::from(ahead);
+        let level = (mean / 16 + u32::from(weight / WEIGHT_PER_CONFIDENCE)).min(254) + 1;
+        core::hint::select_unpredictable(weight >= QUORUM, level as u8, 0)
+    };
+    let inner = clarity.len().saturating_sub(LAG);
+    let (out, out_end) = out.split_at_mut(inner);
+    for ((out, &weight), &ahead) in out
+        .iter_mut()
+        .zip(weights)
+        .zip(clarity.get(LAG..).unwrap_or_default())
+    {
+        *out = rate(ahead, weight);
+    }
+    for (out, &weight) in out_end.iter_mut().zip(&weights[inner..]) {
+        *out = rate(clarity[clarity.len() - 1], weight);
+    }
+}

@@ -1,0 +1,44 @@
+//! `horopter crosscheck`
+
+use crate::support::Sandbox;
+
+#[test]
+fn reports_every_stage_of_the_matcher_and_of_a_published_method() {
+    let sandbox = Sandbox::with_plane(3);
+    for method in ["hybrid", "phase"] {
+        let report = sandbox.json(&format!("crosscheck left.png right.png --min-disparity 0 --max-disparity 7 --method {method} --json"));
+        let stages = report["stages"].as_array().unwrap();
+        let names = stages.iter().map(|stage| stage["stage"].as_str().unwrap());
+        assert!(names.eq(["filter", "energy", "pooling", "disparity"].repeat(2)));
+        assert_eq!(report["holds"], true);
+        // Fixed point rounds its responses, so an error of nothing would mean no comparison.
+        let figure = |key: &str| stages[0][key].as_f64().unwrap();
+        assert!(
+            figure("max_error") > figure("rms_error") && figure("rms_error") > figure("bias").abs()
+        );
+    }
+}
+
+#[test]
+fn writes_the_stages_and_a_picture() {
+    let sandbox = Sandbox::with_plane(3);
+    let range = "left.png right.png --min-disparity 0 --max-disparity 7";
+    sandbox.succeeds(&format!(
+        "crosscheck {range} --stages stages --picture apart.png"
+    ));
+    sandbox.succeeds(&format!("disparity {range} -o map.pfm"));
+    assert_eq!(
+        sandbox.map("stages/fixed-disparity.npy"),
+        sandbox.map("map.pfm")
+    );
+    assert_eq!(sandbox.path("stages").read_dir().unwrap().count(), 3 * 5);
+    assert!(image::open(sandbox.path("apart.png")).is_ok());
+}
+
+#[test]
+fn refuses_to_draw_over_an_input() {
+    Sandbox::with_plane(3).refuses(
+        "crosscheck left.png right.png --picture left.png",
+        &["left.png", "input"],
+    );
+}

@@ -1,0 +1,201 @@
+//! Accuracy floors and numerical agreement on real pairs. Run with `--nocapture` for the figures.
+
+use std::path::Path;
+
+use horopter::rig::{PrepareOptions, prepare};
+use horopter::{Backend, DisparityMap, Evaluation, Holes, Numeric, Options, Preset, formats};
+use horopter_tests::data;
+use ndarray::{Array2, Zip};
+
+/// OpenCV's bad-1 in percent and median error in pixels, as `benches/compare.py` measures them.
+struct Peers {
+    block_bad1: f64,
+    sgbm_bad1: f64,
+    sgbm_median: f64,
+}
+
+const ON_SCENES: Peers = Peers {
+    block_bad1: 16.02,
+    sgbm_bad1: 12.61,
+    sgbm_median: 0.2639,
+};
+const ON_RIG: Peers = Peers {
+    block_bad1: 20.86,
+    sgbm_bad1: 12.49,
+    sgbm_median: 0.2393,
+};
+
+struct Scene {
+    left: Array2<u8>,
+    right: Array2<u8>,
+    truth: Array2<f32>,
+    scored: Array2<bool>,
+    options: Options,
+}
+
+impl Scene {
+    fn read(folder: &Path) -> Self {
+        let facts: serde_json::Value =
+            serde_json::from_slice(&std::fs::read(folder.join("scene.json")).unwrap()).unwrap();
+        let truth = formats::read_disparity(folder.join("truth.png"), None).unwrap();
+        Self {
+            left: formats::read_grey(folder.join("left.png")).unwrap(),
+            right: formats::read_grey(folder.join("right.png")).unwrap(),
+            scored: formats::read_mask(folder.join("nonocc.png")).unwrap()
+                & truth.mapv(f32::is_finite),
+            truth,
+            options: Options::new(0..=facts["shifts"].as_i64().unwrap() as i32 - 1),
+        }
+    }
+
+    fn all(set: &str) -> Vec<Self> {
+        let scenes = Vec::from_iter(
+            data(set)
+                .read_dir()
+                .unwrap()
+                .map(|entry| Self::read(&entry.unwrap().path())),
+        );
+        assert!(!scenes.is_empty());
+        scenes
+    }
+
+    /// Each preset's map, as the command makes it.
+    fn maps(&self) -> [DisparityMap; 3] {
+        let mut preparation = PrepareOptions::default();
+        preparation.min_disparity = Some(0);
+        preparation.max_disparity = Some(*self.options.disparities.end());
+        let pair = prepare(self.left.view(), self.right.view(), &preparation).unwrap();
+        [Preset::Fast, Preset::Balanced, Preset::Accurate].map(|preset| {
+            let mut options = self.options.clone();
+            options.preset = preset;
+            pair.disparity(&options).unwrap()
+        })
+    }
+
+    fn score(&self, map: &DisparityMap, scored: &Array2<bool>) -> Evaluation {
+        horopter::evaluate(
+            map.disparity.view(),
+            self.truth.view(),
+            Some(scored.view()),
+            Holes::Fill,
+        )
+        .unwrap()
+    }
+
+    /// Bad-1 among the most confident 80 % of the scored pixels, with those that tie for last.
+    fn confident_bad1(&self, map: &DisparityMap) -> f64 {
+        let mut ranks = Vec::from_iter(
+            map.confidence
+                .iter()
+                .zip(&self.scored)
+                .filter_map(|(&rank, &scored)| scored.then_some(rank)),
+        );
+        ranks.sort_unstable();
+        let least = ranks[ranks.len() / 5];
+        self.score(
+            map,
+            &(map.confidence.mapv(|rank| rank >= least) & &self.scored),
+        )
+        .bad1
+    }
+
+    fn plain(&self, change: impl Fn(&mut Options)) -> DisparityMap {
+        let mut options = self.options.clone();
+        change(&mut options);
+        horopter::disparity(self.left.view(), self.right.view(), &options).unwrap()
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Means {
+    bad1: f64,
+    median: f64,
+    density: f64,
+    confident_bad1: f64,
+}
+
+/// For fast, balanced and accurate.
+fn means(set: &str) -> [Means; 3] {
+    let (scenes, mut means) = (Scene::all(set), [Means::default(); 3]);
+    let count = scenes.len() as f64;
+    for scene in &scenes {
+        for (means, map) in means.iter_mut().zip(scene.maps()) {
+            let score = scene.score(&map, &scene.scored);
+            means.bad1 += score.bad1 / count;
+            means.median += score.median_error / count;
+            means.density += score.density / count;
+            means.confident_bad1 += scene.confident_bad1(&map) / count;
+        }
+    }
+    println!("{set}: {means:.4?}");
+    assert!(means.iter().all(|means| means.density >= 90.0));
+    means
+}
+
+#[test]
+#[cfg_attr(not(real_data), ignore = "set HOROPTER_DATA")]
+fn presets_keep_their_lead_on_full_size_scenes() {
+    let [fast, balanced, accurate] = means("scenes");
+    assert!(fast.bad1 <= ON_SCENES.block_bad1);
+    assert!(balanced.bad1 <= 0.80 * ON_SCENES.sgbm_bad1);
+    assert!(accurate.bad1 <= 0.68 * ON_SCENES.sgbm_bad1);
+    assert!(balanced.median <= 0.85 * ON_SCENES.sgbm_median);
+    assert!(accurate.median <= 0.75 * ON_SCENES.sgbm_median);
+    assert!(balanced.confident_bad1 <= balanced.bad1 / 2.0);
+}
+
+#[test]
+#[cfg_attr(not(real_data), ignore = "set HOROPTER_DATA")]
+fn presets_keep_their_lead_on_a_small_noisy_sensor() {
+    let [fast, balanced, accurate] = means("rig");
+    assert!(fast.bad1 <= 0.85 * ON_RIG.block_bad1);
+    assert!(balanced.bad1 <= 0.88 * ON_RIG.sgbm_bad1);
+    assert!(accurate.bad1 <= 0.80 * ON_RIG.sgbm_bad1);
+    assert!(balanced.median <= ON_RIG.sgbm_median);
+    assert!(balanced.confident_bad1 <= balanced.bad1 / 2.0);
+}
+
+#[test]
+#[cfg_attr(not(real_data), ignore = "set HOROPTER_DATA")]
+fn back_ends_agree_bit_for_bit() {
+    for scene in Scene::all("rig") {
+        for &preset in Preset::ALL {
+            let [portable, tuned] = [Backend::Portable, Backend::best()].map(|backend| {
+                scene.plain(|options| (options.preset, options.backend) = (preset, backend))
+            });
+            assert!(portable == tuned);
+        }
+    }
+}
+
+#[test]
+#[cfg_attr(not(real_data), ignore = "set HOROPTER_DATA")]
+fn fixed_and_float_stay_close_to_the_reference() {
+    // For each: the distance allowed, the percentage needed, pixels compared and pixels within it.
+    let mut tallies = [
+        (Numeric::Fixed, 0.25, 97.0, 0, 0),
+        (Numeric::Float, 0.01, 99.0, 0, 0),
+    ];
+    for scene in Scene::all("scenes") {
+        let exact = scene
+            .plain(|options| options.numeric = Numeric::Reference)
+            .disparity;
+        for (numeric, distance, _, compared, within) in &mut tallies {
+            let ours = scene.plain(|options| options.numeric = *numeric).disparity;
+            Zip::from(&ours).and(&exact).for_each(|a, b| {
+                *compared += usize::from(a.is_finite() && b.is_finite());
+                *within += usize::from((a - b).abs() <= *distance);
+            });
+        }
+    }
+    let percentages = tallies.map(|(numeric, distance, needed, compared, within)| {
+        let percent = 100.0 * within as f64 / compared as f64;
+        println!("{numeric:?} is within {distance} px on {percent:.2} %");
+        (percent, needed)
+    });
+    assert!(
+        percentages
+            .iter()
+            .all(|(percent, needed)| percent >= needed)
+    );
+}
