@@ -241,3 +241,6 @@ fn intersect<V: Real>(constraints: &[Constraint<V>]) -> [V; 2] {
     }
     [[yy, -xy], [-xy, xx]].map(|row| V::dot(row, [along_x, along_y]) / determinant)
 }
+
+#[cfg(test)]
+mod tests;

@@ -147,7 +147,10 @@ impl MatchArgs {
         options.numeric = self.numeric;
         let cores = || std::thread::available_parallelism().ok();
         options.threads = self.threads.or_else(cores).unwrap_or(options.threads);
-        options.backend = self.backend.unwrap_or(options.backend);
+        options.backend = match options.model {
+            Some(_) => Backend::Portable,
+            None => self.backend.unwrap_or(options.backend),
+        };
         options
     }
 }

@@ -8,7 +8,7 @@ use std::f32::consts::TAU;
 use horopter_core::{Binocular, Complex, Float, Gabor, Pool, Window};
 
 use crate::experiments::Published::{Value, Words};
-use crate::experiments::maps::{Sweep, highest, percent};
+use crate::experiments::maps::{Sweep, percent, summit};
 use crate::experiments::{Accept, Claim, Experiment, Outcome, Run};
 use crate::plot::Panel;
 use crate::stimulus::{Pattern, Stimulus, derive_seed};
@@ -148,10 +148,7 @@ fn tuning(seed: u64, growth: f32, shift: Shift) -> Result<Trial> {
     };
     // The appendix gives every filter unit power. In one dimension, power falls as 1 / σ.
     let energy = |sweep: &Sweep, x: i32, disparity: i32| {
-        let (left, right) = (
-            sweep.at(x.into()),
-            sweep.at((x + disparity - position).into()),
-        );
+        let (left, right) = (sweep.at(x), sweep.at(x + disparity - position));
         growth * Binocular::new(left, right).energy(phase)
     };
 
@@ -176,8 +173,7 @@ fn tuning(seed: u64, growth: f32, shift: Shift) -> Result<Trial> {
 }
 
 fn peaks(trials: &[Trial], pooling: usize) -> Vec<f64> {
-    let curves = trials.iter().map(|trial| &trial[pooling]);
-    curves.map(|curve| curve[highest(curve)].0).collect()
+    trials.iter().map(|trial| summit(&trial[pooling])).collect()
 }
 
 fn near(peaks: &[f64], disparity: i32) -> f64 {

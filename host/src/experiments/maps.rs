@@ -48,20 +48,14 @@ pub(super) fn median<'a>(values: impl IntoIterator<Item = &'a f32>) -> f64 {
     crate::evaluate::quantile(&mut Vec::from_iter(values.into_iter().copied()), 0.5)
 }
 
-/// The first of `points` with the greatest value.
-pub(super) fn highest(points: &[(f64, f64)]) -> usize {
-    (0..points.len()).fold(0, |best, index| {
-        if points[index].1 > points[best].1 {
-            index
-        } else {
-            best
-        }
-    })
+/// Where a curve is highest.
+pub(super) fn summit(points: &[(f64, f64)]) -> f64 {
+    points[super::argmax(points.iter().map(|point| &point.1))].0
 }
 
 /// A quadrature pair's responses along the middle row of an image.
 ///
-/// Filtering commutes with shifting, so one row serves for both eyes at any uniform disparity.
+/// Filtering commutes with shifting, so one row serves for both eyes at any whole disparity.
 pub(super) struct Sweep {
     responses: Vec<Complex<f32>>,
 }
@@ -91,11 +85,8 @@ impl Sweep {
         Self::new(gabor, &stimulus.draw(0, Eye::Left)?, reach)
     }
 
-    /// The response `x` pixels right of the middle; between pixels, to the interpolated image.
-    pub fn at(&self, x: f64) -> Complex<f32> {
-        let index = (self.responses.len() / 2) as f64 + x;
-        let [below, above] =
-            [index.floor(), index.ceil()].map(|index| self.responses[index as usize]);
-        below + (above - below).scale(index.fract() as f32)
+    /// The response `x` pixels right of the middle.
+    pub fn at(&self, x: i32) -> Complex<f32> {
+        self.responses[(self.responses.len() / 2).wrapping_add_signed(x as isize)]
     }
 }

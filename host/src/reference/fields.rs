@@ -93,7 +93,7 @@ fn winner(cells: usize, value: impl Fn(usize) -> f64) -> usize {
 }
 
 /// The most active cell but the two at the ends, and how far beyond it a parabola peaks.
-pub(crate) fn peak(population: ArrayView1<'_, f64>) -> (usize, f64) {
+pub(super) fn peak(population: ArrayView1<'_, f64>) -> (usize, f64) {
     let cell = winner(population.len(), |cell| population[cell]);
     let [before, top, after] = [cell - 1, cell, cell + 1].map(|cell| population[cell]);
     let curvature = before - 2.0 * top + after;

@@ -12,7 +12,7 @@ mod population;
 mod temporal;
 
 pub(crate) use decode::{Decoded, decode};
-pub(crate) use fields::peak;
+
 pub use gabor::{Gabor, binocular_correlation, binocular_energy, instantaneous_frequency};
 pub(crate) use motion::motion;
 pub use num_complex::Complex64;

@@ -18,6 +18,21 @@ fn single_cells_of_fleet_1996_hold() {
 }
 
 #[test]
+fn pooled_detectors_of_fleet_1996_hold() {
+    holds("fleet96-fig12 fleet96-fig14", "fleet96-fig14");
+}
+
+#[test]
+fn qian_1994_holds() {
+    holds("qian94", "qian94-transparency");
+}
+
+#[test]
+fn chen_and_qian_2004_holds() {
+    holds("chen04", "chen04-fig8");
+}
+
+#[test]
 fn chen_2001_holds() {
     holds("chen01", "chen01-fig8-10");
 }

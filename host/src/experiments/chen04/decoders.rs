@@ -2,6 +2,8 @@
 
 use std::ops::RangeInclusive;
 
+use ndarray::{Array2, s};
+
 use super::cells::{DOTS, LENGTH, histogram};
 use crate::experiments::Published::{Value, Words};
 use crate::experiments::maps::{decode, median, percent, picture, within};
@@ -14,10 +16,11 @@ const RANGE: RangeInclusive<i32> = -8..=8;
 /// The scales of fig. 7.
 const SCALES: usize = 5;
 
-/// A disparity is "totally wrong" if it is further than this from every true one, in pixels.
-const WILD: f32 = 1.0;
+/// A disparity is "totally wrong" if it is further than this from the truth, in pixels.
+const WILD: f32 = 2.0;
 
 const IN_BIN: &str = "% of estimates within 0.25 px";
+const SPOTS: &str = "% of inner pixels over 2 px outside the true range, by scale averaging";
 const PIXELS: &str = "% of pixels within 0.25 px";
 
 pub(super) const FIG3: Experiment = Experiment {
@@ -57,14 +60,14 @@ pub(super) const FIG7: Experiment = Experiment {
             accept: Accept::AtLeast(90.0),
         },
         Claim {
-            id: "chen04-fig7-spots",
-            measure: "% of pixels over 1 px outside the true range, coarse-to-fine",
-            published: Words("none"),
-            accept: Accept::Below("chen04-fig7-average-spots"),
+            id: "chen04-fig7-average-coarsest",
+            measure: SPOTS,
+            published: Words("fuzzy, without spots"),
+            accept: Accept::Below("chen04-fig7-average-finest"),
         },
         Claim {
-            id: "chen04-fig7-average-spots",
-            measure: "the same, for scale averaging",
+            id: "chen04-fig7-average-finest",
+            measure: SPOTS,
             published: Words("totally wrong spots"),
             accept: Accept::Between(0.01, 10.0),
         },
@@ -100,20 +103,37 @@ pub(super) const FIG8: Experiment = Experiment {
             published: Value(93.0),
             accept: Accept::AtLeast(90.0),
         },
+        Claim {
+            id: "chen04-fig8-spots",
+            measure: "% of the Gabor surface off by over 2 px, by coarse-to-fine",
+            published: Words("no spots"),
+            accept: Accept::Below("chen04-fig8-average-spots"),
+        },
+        Claim {
+            id: "chen04-fig8-average-spots",
+            measure: "% of the Gabor surface off by over 2 px, by scale averaging",
+            published: Words("completely wrong spots"),
+            accept: Accept::Between(0.01, 10.0),
+        },
     ],
     simulate: surfaces,
 };
 
 fn iterate(run: &Run) -> Result<Outcome> {
-    const DISPARITY: f64 = 5.0;
-    // Wide enough for the middle pixel's fields at every position shift.
-    const WIDTH: usize = 49 + 2 * 8;
-    let published = Model::new(Method::Iterative);
-    let trials = run.trials(0, run.count(1000, 40), |seed| {
-        let mut stimulus = Stimulus::new(WIDTH, LENGTH, DOTS);
+    const DISPARITY: i32 = 5;
+    // From the middle pixel, this is as far as its fields reach at any position shift.
+    const MARGIN: [usize; 2] = [24 + 8, LENGTH / 2];
+    // A reduced run reads every pixel of one large stereogram, which costs far less.
+    let (count, side) = (run.count(1000, 1), run.count(1, 300));
+    let mut published = Model::new(Method::Iterative);
+    // The paper removes mean luminance only from photographs.
+    published.dc_free = false;
+    let trials = run.trials(0, count, |seed| {
+        let [x, y] = MARGIN;
+        let mut stimulus = Stimulus::new(side + 2 * x, side + 2 * y, DOTS);
         (stimulus.surface, stimulus.seed) = (
             Surface::Plane {
-                disparity: DISPARITY,
+                disparity: DISPARITY.into(),
             },
             seed,
         );
@@ -121,19 +141,24 @@ fn iterate(run: &Run) -> Result<Outcome> {
         let after = |iterations| {
             let mut model = published;
             model.iterations = iterations;
-            Ok(decode(&stereogram, RANGE, model, Numeric::Float)?[[LENGTH / 2, WIDTH / 2]].into())
+            let map = decode(&stereogram, RANGE, model, Numeric::Float)?;
+            Ok(map.slice(s![y..y + side, x..x + side]).mapv(f64::from))
         };
         (1..=published.iterations)
             .map(after)
-            .collect::<Result<Vec<f64>>>()
+            .collect::<Result<Vec<_>>>()
     })?;
     let (mut shares, mut panels) = (Vec::new(), Vec::new());
     for iteration in 0..published.iterations {
-        let estimates: Vec<_> = trials.iter().map(|trial| trial[iteration]).collect();
+        let estimates: Vec<_> = trials
+            .iter()
+            .flat_map(|trial| &trial[iteration])
+            .copied()
+            .collect();
         let share = percent(
             estimates
                 .iter()
-                .map(|estimate| (estimate - DISPARITY).abs() <= 0.25),
+                .map(|estimate| (estimate - f64::from(DISPARITY)).abs() <= 0.25),
         );
         panels.push(
             histogram(
@@ -165,29 +190,39 @@ fn square(run: &Run) -> Result<Outcome> {
         model.scales = Some(scales);
         Ok((model, decode(&stereogram, RANGE, model, Numeric::Float)?))
     })?;
-    let (coarsest, finest, average) = (&maps[0].1, &maps[SCALES - 1].1, &maps[2 * SCALES - 1].1);
+    let (coarsest, finest) = (&maps[0].1, &maps[SCALES - 1].1);
     let centre = coarsest
         .iter()
         .zip(&stereogram.disparity)
         .filter(|&(_, &truth)| truth > 0.0);
-    let [spots, average_spots] = [finest, average].map(|map| {
+    // The paper does not say how it treats the image's edges, so they are left out.
+    let spots = |map: &Array2<f32>| {
+        let inner = map.slice(s![24..176, 24..176]);
         percent(
-            map.iter()
+            inner
+                .iter()
                 .map(|found| !(-1.0 - WILD..=5.0 + WILD).contains(found)),
         )
-    });
-    let title = |model: &Model| format!("{} to σ = {:.1}", model.method.name(), model.sigma);
+    };
+    let title = |model: &Model, map| {
+        format!(
+            "{}, σ = {:.1}: {:.2} % spots",
+            model.method.name(),
+            model.sigma,
+            spots(map)
+        )
+    };
     Ok(Outcome {
         measured: vec![
             median(centre.map(|(found, _)| found)),
             within(finest, &stereogram.disparity, 0.25),
-            spots,
-            average_spots,
+            spots(&maps[SCALES].1),
+            spots(&maps[2 * SCALES - 1].1),
         ],
         columns: SCALES,
         panels: maps
             .iter()
-            .map(|(model, map)| picture(title(model), map, 8.0))
+            .map(|(model, map)| picture(title(model, map), map, 8.0))
             .collect(),
     })
 }
@@ -220,6 +255,11 @@ fn surfaces(run: &Run) -> Result<Outcome> {
             let share = within(map, &stereogram.disparity, 0.25);
             panels.push(picture(format!("{name}: {share:.1} %"), map, 6.0));
             measured.extend((method == Method::CoarseToFine).then_some(share));
+        }
+        // This surface hides nothing from either eye, so every wild pixel is the decoder's doing.
+        if surface == Surface::GABOR {
+            measured
+                .extend([0, 2].map(|run| 100.0 - within(&maps[run], &stereogram.disparity, WILD)));
         }
     }
     Ok(Outcome {

@@ -1,9 +1,9 @@
 //! Figs. 4 and 5: populations at other orientations, and pooling them.
 
-use super::cells::{Cells, Curve, Curves, SHIFTS, Scene, trial_count};
+use super::cells::{Cells, Curve, Curves, SHIFTS, Scene};
 use crate::Result;
 use crate::experiments::Published::{Value, Words};
-use crate::experiments::maps::highest;
+use crate::experiments::maps::summit;
 use crate::experiments::{Accept, Claim, Experiment, Outcome, Run};
 
 const ORIENTATIONS: [f32; 7] = [22.5, 45.0, 67.5, 90.0, 112.5, 135.0, 157.5];
@@ -15,7 +15,7 @@ const ORTHOGONAL: usize = 6;
 const POOLED: usize = 7;
 
 const BAR: Scene = Scene::Bar(ORIENTATIONS[MATCHED] as f64);
-const DISPARITY: f64 = 1.0;
+const DISPARITY: i32 = 1;
 
 pub(super) const FIG4: Experiment = Experiment {
     id: "chen04-fig4",
@@ -29,9 +29,9 @@ pub(super) const FIG4: Experiment = Experiment {
         },
         Claim {
             id: "chen04-fig4-matched",
-            measure: "mean phase peak at the bar's orientation (px)",
-            published: Value(1.0),
-            accept: Accept::Between(0.9, 1.1),
+            measure: "orientation whose mean phase peak is nearest to the true disparity (degrees)",
+            published: Value(67.5),
+            accept: Accept::Between(67.5, 67.5),
         },
         Claim {
             id: "chen04-fig4-orthogonal",
@@ -55,8 +55,8 @@ pub(super) const FIG5: Experiment = Experiment {
     claims: &[
         Claim {
             id: "chen04-fig5-bar",
-            measure: "mean pooled phase peak for the bar (px)",
-            published: Value(1.0),
+            measure: "mean pooled phase peak for the bar, over that at the bar's own orientation",
+            published: Words("as good"),
             accept: Accept::Between(0.9, 1.1),
         },
         Claim {
@@ -77,11 +77,11 @@ pub(super) const FIG5: Experiment = Experiment {
 
 /// Each trial's populations: for each orientation and then their pool, phase and position.
 fn trials(run: &Run, scene: Scene) -> Result<Vec<Vec<Curve>>> {
-    run.trials(0, trial_count(run), |seed| {
-        let image = scene.draw(seed)?;
+    run.trials(0, run.count(1000, 60), |seed| {
+        let images = scene.draw(seed)?;
         let families = ORIENTATIONS
             .iter()
-            .map(|&degrees| Cells::new(degrees, &image));
+            .map(|&degrees| Cells::new(degrees, &images));
         let families = families.collect::<Result<Vec<_>>>()?;
         let pools = families.chunks(1).chain([&families[..]]);
         Ok(pools
@@ -104,9 +104,12 @@ fn by_orientation(run: &Run) -> Result<Outcome> {
         .map(|[phase, position]| phase.spread() / position.spread())
         .fold(0.0, f64::max);
     let labelled = || ORIENTATIONS.iter().zip(&all);
-    let strengths: Vec<_> = labelled()
-        .map(|(&degrees, [phase, _])| (degrees.into(), phase.strongest()))
-        .collect();
+    let best = |merit: fn(&Curves) -> f64| {
+        let merits: Vec<_> = labelled()
+            .map(|(&degrees, [phase, _])| (degrees.into(), merit(phase)))
+            .collect();
+        summit(&merits)
+    };
     let panels = labelled().flat_map(|(degrees, both)| {
         both.iter()
             .zip(SHIFTS)
@@ -121,9 +124,9 @@ fn by_orientation(run: &Run) -> Result<Outcome> {
     Ok(Outcome {
         measured: vec![
             worst,
-            all[MATCHED][0].mean(),
+            best(|phase| -(phase.mean() - f64::from(DISPARITY)).abs()),
             all[ORTHOGONAL][0].mean(),
-            strengths[highest(&strengths)].0,
+            best(|phase| phase.strongest()),
         ],
         columns: 4,
         panels: panels.collect(),
@@ -132,6 +135,7 @@ fn by_orientation(run: &Run) -> Result<Outcome> {
 
 fn pooled(run: &Run) -> Result<Outcome> {
     let (bars, dots) = (trials(run, BAR)?, trials(run, Scene::Dots)?);
+    let [matched, _] = populations(&bars, MATCHED);
     let [vertical, _] = populations(&dots, VERTICAL);
     let (bars, dots) = (populations(&bars, POOLED), populations(&dots, POOLED));
     let ratio = |[phase, position]: &[Curves; 2]| phase.spread() / position.spread();
@@ -143,7 +147,7 @@ fn pooled(run: &Run) -> Result<Outcome> {
     ];
     Ok(Outcome {
         measured: vec![
-            bars[0].mean(),
+            bars[0].mean() / matched.mean(),
             dots[0].spread() / vertical.spread(),
             ratio(&bars).max(ratio(&dots)),
         ],

@@ -1,6 +1,6 @@
 //! Figs. 1 and 2: only a phase-shift population has a reliable peak, at small disparities.
 
-use super::cells::{Cells, Curves, SHIFTS, Scene, trial_count};
+use super::cells::{Cells, Curves, SHIFTS, Scene};
 use crate::Result;
 use crate::experiments::Published::{Value, Words};
 use crate::experiments::{Accept, Claim, Experiment, Outcome, Run};
@@ -67,11 +67,11 @@ pub(super) const FIG2: Experiment = Experiment {
 
 /// `large` measures the phase and position populations at the large disparity.
 fn compare(run: &Run, scene: Scene, large: fn(&Curves, &Curves) -> f64) -> Result<Outcome> {
-    let cases: Vec<_> = [1.0, 5.0]
+    let cases: Vec<_> = [1, 5]
         .into_iter()
         .flat_map(|size| SHIFTS.map(|(shift, name)| (shift, name, size)))
         .collect();
-    let trials = run.trials(0, trial_count(run), |seed| {
+    let trials = run.trials(0, 1000, |seed| {
         let cells = [Cells::new(90.0, &scene.draw(seed)?)?];
         let both = |&(shift, _, size)| {
             [

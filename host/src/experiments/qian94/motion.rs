@@ -102,7 +102,9 @@ fn velocities(title: &str, found: &MotionMap, truths: &[[f64; 2]]) -> Panel {
         "velocity down (px/frame)",
     )
     .dots("", points.map(|(&x, &y)| (x.into(), y.into())))
-    .marker(0.0)
+    // The fastest preferred speeds.
+    .marker(-2.0)
+    .marker(2.0)
     .y_range(-2.0..=2.0);
     truths
         .iter()

@@ -4,7 +4,7 @@ use horopter_core::{Binocular, Complex, Gabor};
 
 use crate::Result;
 use crate::experiments::Published::{Value, Words};
-use crate::experiments::maps::{Sweep, highest, percent};
+use crate::experiments::maps::{Sweep, percent, summit};
 use crate::experiments::{Accept, Claim, Experiment, Outcome, Run};
 use crate::plot::Panel;
 use crate::stimulus::{Pattern, Stimulus};
@@ -69,12 +69,11 @@ fn tuning(stimulus: &Stimulus) -> Result<[Vec<(f64, f64)>; 2]> {
         Complex::unit(0.0),
     );
     let curve = |response: &dyn Fn(Complex<f32>, Complex<f32>) -> f32| {
-        let disparities = (-REACH..=REACH).map(f64::from);
-        disparities
+        (-REACH..=REACH)
             .map(|disparity| {
                 (
-                    disparity,
-                    response(sweep.at(0.0), sweep.at(disparity)).into(),
+                    disparity.into(),
+                    response(sweep.at(0), sweep.at(disparity)).into(),
                 )
             })
             .collect()
@@ -83,10 +82,6 @@ fn tuning(stimulus: &Stimulus) -> Result<[Vec<(f64, f64)>; 2]> {
         curve(&|left, right| left.steer(even) + right.steer(even)),
         curve(&|left, right| Binocular::new(left, right).energy(even)),
     ])
-}
-
-fn preferred(curve: &[(f64, f64)]) -> f64 {
-    curve[highest(curve)].0
 }
 
 fn panel(title: &str) -> Panel {
@@ -106,7 +101,7 @@ fn lines(_: &Run) -> Result<Outcome> {
         );
         line.position = [position, 0.0];
         let [simple, _] = tuning(&line)?;
-        measured.push(preferred(&simple));
+        measured.push(summit(&simple));
         panel = panel.curve(&format!("left line at {position}"), simple);
     }
     Ok(Outcome {
@@ -123,8 +118,7 @@ fn dots(run: &Run) -> Result<Outcome> {
             ..Stimulus::new(41, 1, Pattern::DOTS)
         })
     })?;
-    let peaks =
-        [0, 1].map(|cell| Vec::from_iter(trials.iter().map(|trial| preferred(&trial[cell]))));
+    let peaks = [0, 1].map(|cell| Vec::from_iter(trials.iter().map(|trial| summit(&trial[cell]))));
     let classes = [
         ("far", -4.0..=-2.0),
         ("tuned", -1.0..=1.0),
@@ -145,7 +139,7 @@ fn dots(run: &Run) -> Result<Outcome> {
     for (label, class) in &classes {
         if let Some(trial) = trials
             .iter()
-            .find(|trial| class.contains(&preferred(&trial[0])))
+            .find(|trial| class.contains(&summit(&trial[0])))
         {
             panels = panels
                 .into_iter()

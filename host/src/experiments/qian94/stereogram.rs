@@ -49,9 +49,9 @@ pub(super) const CONTRAST: Experiment = Experiment {
 
 /// The paper does not give the sizes of the stereogram or its centre.
 fn stereogram(run: &Run, right_contrast: f64) -> Result<Stereogram> {
-    let mut stimulus = Stimulus::new(110, 110, Pattern::DOTS);
+    let mut stimulus = Stimulus::new(200, 200, Pattern::DOTS);
     stimulus.surface = Surface::Square {
-        size: 50.0,
+        size: 100.0,
         centre: 2.0,
         surround: -2.0,
     };
@@ -71,23 +71,17 @@ fn solve(run: &Run) -> Result<Outcome> {
         map(&stereogram, Readout::Peak)?,
         map(&stereogram, Readout::Slope)?,
     );
-    let level = |truth: f32| {
-        let pixels = peak.iter().zip(&stereogram.disparity);
-        median(
-            pixels
-                .filter(|&(_, &at)| at == truth)
-                .map(|(found, _)| found),
-        )
-    };
+    // The paper finds its errors at the transition, so these keep a field's radius away from it.
+    let (centre, surround) = (peak.slice(s![62..138, 62..138]), peak.slice(s![..38, ..]));
     let row = |map: &Array2<f32>| {
         Vec::from_iter(
             (0..)
                 .map(f64::from)
-                .zip(map.slice(s![55, ..]).mapv(f64::from)),
+                .zip(map.slice(s![100, ..]).mapv(f64::from)),
         )
     };
     Ok(Outcome {
-        measured: vec![level(2.0), level(-2.0), within(&slope, &peak, 0.1)],
+        measured: vec![median(centre), median(surround), within(&slope, &peak, 0.1)],
         columns: 3,
         panels: vec![
             Panel::image(
