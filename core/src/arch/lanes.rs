@@ -56,7 +56,7 @@ pub trait Lanes: Copy + Send + Sync + 'static {
     /// Lane 0.
     fn first(self, vector: Self::Vector) -> Level<Self>;
 
-    /// The first lane that equals `peak`, which none may exceed; [`LANES`] or more if none does.
+    /// The first lane that [ties](Scalar::ties) with `peak`; [`LANES`] or more if none does.
     fn find(self, vector: Self::Vector, peak: Self::Vector) -> usize;
 
     /// [`Scalar::mismatch`] of `left` with four runs of right pixels, each taken from its end.

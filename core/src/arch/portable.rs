@@ -101,7 +101,7 @@ impl<N: Scalar> Lanes for Portable<N> {
     fn find(self, vector: Self::Vector, peak: Self::Vector) -> usize {
         vector
             .iter()
-            .position(|&level| level == peak[0])
+            .position(|&level| N::ties(level, peak[0]))
             .unwrap_or(LANES)
     }
 

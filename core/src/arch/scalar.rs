@@ -3,7 +3,7 @@
 //! A value has the same unit in both: `Float` simply keeps the fractions that `Fixed` rounds.
 
 use core::array;
-use core::ops::{Add, Neg, Sub};
+use core::ops::{Add, Mul, Neg, Sub};
 
 use bytemuck::{Pod, must_cast};
 
@@ -40,6 +40,7 @@ pub trait Scalar: Copy + Send + Sync + 'static {
         + Into<f64>
         + Add<Output = Self::Wide>
         + Sub<Output = Self::Wide>
+        + Mul<Output = Self::Wide>
         + Neg<Output = Self::Wide>;
 
     /// The responses to a patch without contrast.
@@ -59,6 +60,9 @@ pub trait Scalar: Copy + Send + Sync + 'static {
 
     /// `(a + b) / 2`, rounded down in fixed point.
     fn mean(a: Self::Level, b: Self::Level) -> Self::Level;
+
+    /// Whether a level equals a peak that it does not exceed, but for rounding.
+    fn ties(level: Self::Level, peak: Self::Level) -> bool;
 
     /// The nearest whole level.
     fn whole(level: Self::Level) -> u8;
@@ -143,6 +147,11 @@ impl Scalar for Fixed {
     #[inline(always)]
     fn mean(a: u8, b: u8) -> u8 {
         a.midpoint(b)
+    }
+
+    #[inline(always)]
+    fn ties(level: u8, peak: u8) -> bool {
+        level == peak
     }
 
     #[inline(always)]
@@ -245,6 +254,12 @@ impl Scalar for Float {
     #[inline(always)]
     fn mean(a: f32, b: f32) -> f32 {
         0.5 * (a + b)
+    }
+
+    #[inline(always)]
+    fn ties(level: f32, peak: f32) -> bool {
+        // Faint textures give equal sums in different orders.
+        level >= peak - 1.0 / 1024.0
     }
 
     #[inline(always)]

@@ -1,6 +1,6 @@
 //! Which pixels have a match, and how far to trust each.
 
-use super::tuning::{QUORUM, WEIGHT_PER_CONFIDENCE};
+use super::tuning::{LEAST_CONFIDENCE, WEIGHT_PER_CONFIDENCE};
 use crate::arch::Scalar;
 
 /// How far ahead a running mean that keeps 3/4 at each step must be fed, to be centred.
@@ -48,7 +48,7 @@ pub fn row(ahead: &[u16], clarity: &mut [u16], weights: &[u16], out: &mut [u8]) 
     let mut rate = |ahead: u16, weight: u16| {
         mean = mean - mean / 4 + u32::from(ahead);
         let level = (mean / 16 + u32::from(weight / WEIGHT_PER_CONFIDENCE)).min(254) + 1;
-        core::hint::select_unpredictable(weight >= QUORUM, level as u8, 0)
+        core::hint::select_unpredictable((weight > 0) & (level >= LEAST_CONFIDENCE), level as u8, 0)
     };
     let inner = clarity.len().saturating_sub(LAG);
     let (out, out_end) = out.split_at_mut(inner);

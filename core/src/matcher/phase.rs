@@ -9,7 +9,7 @@ use core::hint::select_unpredictable;
 
 use super::level::Pooled;
 use super::population::Responses;
-use super::tuning::TILE_WIDTH;
+use super::tuning::{FREQUENCY_FLOOR, TILE_WIDTH};
 use crate::arch::{Lanes, SUBPIXELS, Scalar, Winner};
 
 /// A shift plus its residual of less than half a pixel, given the right pixels around the match.
@@ -39,6 +39,10 @@ fn refine<L: Lanes<Number = N>, N: Scalar>(
         pick(ahead, here, -here),
         pick(ahead, here - next, next - here),
     );
+    // A chord of a sine crosses zero too far from its nearer end. An eighth of the difference
+    // between the ends corrects that at the filters' frequency. All is times 8, and below 2^19.
+    let frequency = N::wide(9) * frequency - phase - phase + N::wide(8 * FREQUENCY_FLOOR);
+    let phase = N::wide(8) * phase;
     let residual = N::subpixels(
         phase,
         frequency,

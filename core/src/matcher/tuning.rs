@@ -13,6 +13,10 @@ pub const TILE_HEIGHT: usize = 4;
 /// The most that [`Tuning::candidate_blocks`] may be.
 pub const MAX_CANDIDATE_BLOCKS: usize = 2;
 
+/// Added to the frequency that a phase is divided by, so that where both are next to nothing the
+/// residual is too. Both are products of two responses, so at most 120².
+pub const FREQUENCY_FLOOR: i32 = 64;
+
 /// The weight of a winner with no lead. Each level of lead adds one.
 pub const LEAST_VOTE: u16 = 3;
 /// The weight beyond which a lead counts no more.
@@ -28,8 +32,8 @@ pub static CARRY: Falloff = Falloff::new(Curve {
 pub const TOLERANCE: i32 = 48;
 /// An estimate that outweighs its neighbours by more than this is not blended with them.
 pub const BLENDING_RATIO: u32 = 4;
-/// The least weight, after all four runs of the tally, that makes a match.
-pub const QUORUM: u16 = 10;
+/// The least confidence that makes a match.
+pub const LEAST_CONFIDENCE: u32 = 13;
 /// The weight that adds one to a confidence.
 pub const WEIGHT_PER_CONFIDENCE: u16 = 256;
 /// How far from an estimate another may be and still smooth it, in 1/32 pixel.

@@ -146,10 +146,18 @@ fn estimates_on_a_slowly_slanted_plane_do_not_bunch_at_whole_pixels() {
     for preset in [Preset::Balanced, Preset::Accurate] {
         let map = run(&pair, &options(0..=15, preset)).disparity;
         let (mut quarters, mut error) = ([0.0; 4], 0.0);
-        for ((_, x), &disparity) in map.slice(s![.., 20..420]).indexed_iter() {
+        let plane = map.slice(s![.., 20..420]);
+        let matched = Vec::from_iter(
+            plane
+                .indexed_iter()
+                .filter(|(_, disparity)| disparity.is_finite()),
+        );
+        assert!(matched.len() >= plane.len() * 99 / 100);
+        let count = matched.len() as f64;
+        for ((_, x), &disparity) in matched {
             // Quarters of a pixel, the first centred on whole pixels. The slant fills each equally.
-            quarters[(4.0 * disparity + 0.5) as usize % 4] += 1.0 / 400.0;
-            error += (f64::from(disparity) - truth(x + 20)).abs() / 40_000.0;
+            quarters[(4.0 * disparity + 0.5) as usize % 4] += 100.0 / count;
+            error += (f64::from(disparity) - truth(x + 20)).abs() / count;
         }
         println!("{preset:?}: {quarters:.1?} %, mean error {error:.3} px");
         assert!(

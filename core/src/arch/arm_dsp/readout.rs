@@ -5,6 +5,7 @@ use core::arch::asm;
 use super::facilitate::{max, peak};
 use crate::Fixed;
 use crate::arch::{Block, LANES, QUADS, Scalar, Winner};
+use crate::matcher::tuning::FREQUENCY_FLOOR;
 
 /// The notches, aligned for `ldm`.
 static NOTCHES: [Block<Fixed>; LANES + 3] = bytemuck::must_cast(*Fixed::NOTCHES);
@@ -106,7 +107,8 @@ pub fn phase(
             // r2 = the phase and r3 the frequency. If that is not positive, nor is the quotient.
             "sub r3, r3, r2",
             "ite gt; rsbgt r3, r3, #0; rsble r2, r2, #0",
-            "lsl r2, r2, #5; add r2, r2, r3, asr #1",
+            "add r3, r3, r3, lsl #3; sub r3, r3, r2, lsl #1; add r3, r3, #8 * {floor}",
+            "lsl r2, r2, #8; add r2, r2, r3, asr #1",
             "sdiv r2, r2, r3",
             "usat r2, #4, r2",
             "ite gt; rsbgt r2, r2, r4, lsl #5; addle r2, r2, r4, lsl #5",
@@ -117,6 +119,7 @@ pub fn phase(
             "add r12, #1; cmp r12, r7; bne 2b",
             "3:",
             "pop {{r6, r7}}",
+            floor = const FREQUENCY_FLOOR,
             out("r0") _, out("r1") _, out("r2") _, out("r3") _, out("r4") _,
             in("r5") 0xff80_ff80_u32,
             inout("r8") left.as_ptr() => _, inout("r9") winners.as_ptr() => _,

@@ -1,6 +1,6 @@
 //! From a pooled population to each pixel's vote.
 
-use horopter_core::internals::tuning::{GREATEST_VOTE, LEAST_VOTE};
+use horopter_core::internals::tuning::{FREQUENCY_FLOOR, GREATEST_VOTE, LEAST_VOTE};
 use ndarray::{Array2, ArrayView1, s};
 use num_complex::Complex64;
 
@@ -11,7 +11,7 @@ use super::{Search, whole};
 const GREATEST_RESIDUAL: f64 = 15.0 / 32.0;
 
 /// Activities closer than this are equal but for the order in which they were added up.
-const TIE: f64 = 1e-9;
+const TIE: f64 = 1.0 / 1024.0;
 
 /// The first most active cell, and its lead over any that is not its neighbour.
 fn winner(cells: ArrayView1<'_, f64>) -> (usize, f64) {
@@ -44,6 +44,8 @@ fn residual(search: &Search, y: usize, x: i32, shift: i32) -> f64 {
     } else {
         sine(shift + 1) - sine(shift)
     };
+    let curvature = (frequency - 2.0 * sine(shift).abs()) / 8.0;
+    let frequency = frequency + curvature + f64::from(FREQUENCY_FLOOR);
     if frequency > 0.0 {
         (-sine(shift) / frequency).clamp(-GREATEST_RESIDUAL, GREATEST_RESIDUAL)
     } else {

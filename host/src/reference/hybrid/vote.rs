@@ -3,9 +3,9 @@
 //! Weights are whole numbers by definition, in every number system.
 
 use horopter_core::internals::tuning::{
-    BLENDING_RATIO, CARRY, GATE, QUORUM, TOLERANCE, WEIGHT_PER_CONFIDENCE,
+    BLENDING_RATIO, CARRY, GATE, LEAST_CONFIDENCE, TOLERANCE, WEIGHT_PER_CONFIDENCE,
 };
-use ndarray::{Array2, ArrayView2};
+use ndarray::{Array2, ArrayView2, ArrayViewMut1};
 
 use super::{falloff, sweep_start};
 use crate::DisparityMap;
@@ -81,23 +81,21 @@ fn count(votes: &Array2<Vote>, grey: ArrayView2<'_, u8>, band: usize) -> Array2<
     counted
 }
 
-/// The mean vote around each pixel, by running means that keep 3/4 at each step.
-fn clarity(votes: &Array2<Vote>) -> Array2<f64> {
-    let running = |values: Vec<f64>| {
-        let mut mean = values[0];
-        Vec::from_iter((0..values.len()).map(|index| {
-            mean = 0.75 * mean + 0.25 * values[(index + LAG).min(values.len() - 1)];
-            mean
-        }))
-    };
-    let mut means = votes.mapv(|vote| vote.weight);
-    for axis in [0, 1] {
-        for mut line in means.lanes_mut(ndarray::Axis(axis)) {
-            let smoothed = running(line.to_vec());
-            line.assign(&ndarray::aview1(&smoothed));
-        }
+/// Four times the running mean of a line, which keeps 3/4 at each step and looks [`LAG`] ahead.
+fn running_mean(mut line: ArrayViewMut1<'_, f64>) {
+    let (values, mut sum) = (line.to_vec(), 4.0 * line[0]);
+    for (index, mean) in line.iter_mut().enumerate() {
+        sum = (0.75 * sum).ceil() + values[(index + LAG).min(values.len() - 1)];
+        *mean = sum;
     }
-    means
+}
+
+/// The mean vote around each pixel.
+fn clarity(votes: &Array2<Vote>) -> Array2<f64> {
+    let mut sums = votes.mapv(|vote| vote.weight);
+    sums.columns_mut().into_iter().for_each(running_mean);
+    sums.rows_mut().into_iter().for_each(running_mean);
+    sums / 16.0
 }
 
 pub(super) fn finish(votes: &Array2<Vote>, grey: ArrayView2<'_, u8>, band: usize) -> DisparityMap {
@@ -115,7 +113,9 @@ pub(super) fn finish(votes: &Array2<Vote>, grey: ArrayView2<'_, u8>, band: usize
             } else if !(0.0..=limit).contains(&seen_at) {
                 continue;
             }
-            if weight < f64::from(QUORUM) {
+            let support = (weight / f64::from(WEIGHT_PER_CONFIDENCE)).floor();
+            let confidence = 1.0 + clarity[[y, x]] + support;
+            if weight == 0.0 || confidence < f64::from(LEAST_CONFIDENCE) {
                 continue;
             }
             let column = (y..=y + 2 * RADIUS)
@@ -125,8 +125,7 @@ pub(super) fn finish(votes: &Array2<Vote>, grey: ArrayView2<'_, u8>, band: usize
                 .filter(|d| d.abs() <= f64::from(GATE) / 32.0)
                 .sum();
             map.disparity[[y, x]] = (disparity + pull / (2 * RADIUS + 1) as f64) as f32;
-            let support = (weight / f64::from(WEIGHT_PER_CONFIDENCE)).floor();
-            map.confidence[[y, x]] = (1.0 + clarity[[y, x]] + support) as u8;
+            map.confidence[[y, x]] = confidence as u8;
         }
     }
     map
