@@ -48,7 +48,7 @@ kernels! {
     vote_horizontal(
         votes: Votes<'_, N>, carries: &[u8], out: Tallies<'_, N>
     ) = vote::horizontal;
-    smooth(rows: [&[N::Estimate]; TAPS], out: &mut [N::Estimate]) = smooth::row;
+    smooth(rows: [&[N::Estimate]; TAPS], gate: i32, out: &mut [N::Estimate]) = smooth::row;
 }
 
 /// Leads from a public [`Number`](crate::Number) to the matcher's arithmetic, whose items so stay

@@ -9,10 +9,10 @@ use core::hint::select_unpredictable;
 
 use super::level::Pooled;
 use super::population::Responses;
-use super::tuning::{FREQUENCY_FLOOR, TILE_WIDTH};
+use super::tuning::{FREQUENCY_FLOOR, GREATEST_RESIDUAL, TILE_WIDTH};
 use crate::arch::{Lanes, SUBPIXELS, Scalar, Winner};
 
-/// A shift plus its residual of less than half a pixel, given the right pixels around the match.
+/// A shift plus its residual, given the right pixels around the match.
 #[inline(always)]
 fn refine<L: Lanes<Number = N>, N: Scalar>(
     lanes: L,
@@ -30,7 +30,7 @@ fn refine<L: Lanes<Number = N>, N: Scalar>(
             b
         }
     };
-    let (zero, most) = (N::wide(0), N::wide(SUBPIXELS / 2 - 1));
+    let (zero, most) = (N::wide(0), N::wide(GREATEST_RESIDUAL));
     let here = N::quadrature(left, at);
     // A positive phase means that the shift is too large, and the match further right.
     let ahead = here > zero;

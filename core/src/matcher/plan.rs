@@ -3,7 +3,7 @@
 //! Time is counted in steps. Row `y` of the views arrives at step `y`, and steps go on past the
 //! last row until the last result is out.
 
-use super::tuning::{LevelTuning, TILE_HEIGHT, TILE_WIDTH, Tuning};
+use super::tuning::{LevelTuning, SMOOTHING, TILE_HEIGHT, TILE_WIDTH, Tuning};
 use crate::Config;
 use crate::arch::{LANES, QUAD, QUADS, SMOOTHING_RADIUS};
 
@@ -194,7 +194,20 @@ impl Plan {
 
     /// Steps from a row's arrival until its result.
     pub const fn latency(&self) -> usize {
-        self.vote_delay() + SMOOTHING_RADIUS
+        self.smoothing_delay() + self.wide_reach()
+    }
+
+    /// Steps from a row's arrival until its first smoothing.
+    pub const fn smoothing_delay(&self) -> usize {
+        self.vote_delay() + SMOOTHING_RADIUS * SMOOTHING.spacing
+    }
+
+    /// Rows either side that the second smoothing reads, if there is one.
+    pub const fn wide_reach(&self) -> usize {
+        match self.tuning.wide_smoothing {
+            Some(pass) => SMOOTHING_RADIUS * pass.spacing,
+            None => 0,
+        }
     }
 
     /// The row that a stage with this delay works on at `step`, if any.

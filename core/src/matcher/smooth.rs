@@ -1,6 +1,5 @@
 //! Pooling sub-pixel estimates over neighbours on the same surface.
 
-use super::tuning::GATE;
 use super::vote::within;
 use crate::arch::{Lanes, SMOOTHING_RADIUS, Scalar, TAPS};
 
@@ -10,9 +9,10 @@ use crate::arch::{Lanes, SMOOTHING_RADIUS, Scalar, TAPS};
 pub fn row<L: Lanes<Number = N>, N: Scalar>(
     lanes: L,
     rows: [&[N::Estimate]; TAPS],
+    gate: i32,
     out: &mut [N::Estimate],
 ) {
-    let done = L::LOOPS.map_or(0, |loops| (loops.smooth)(rows, GATE, out));
+    let done = L::LOOPS.map_or(0, |loops| (loops.smooth)(rows, gate, out));
     lanes.run(
         #[inline(always)]
         move || {
@@ -23,7 +23,7 @@ pub fn row<L: Lanes<Number = N>, N: Scalar>(
                 let mut sum = N::wide(0);
                 for row in rows {
                     let difference = row[x].into() - centre;
-                    if within::<N>(difference, GATE) {
+                    if within::<N>(difference, gate) {
                         sum = sum + difference;
                     }
                 }

@@ -17,6 +17,9 @@ pub const MAX_CANDIDATE_BLOCKS: usize = 2;
 /// residual is too. Both are products of two responses, so at most 120².
 pub const FREQUENCY_FLOOR: i32 = 64;
 
+/// The greatest residual, in 1/32 pixel. It passes a half, or estimates would shun half pixels.
+pub const GREATEST_RESIDUAL: i32 = 20;
+
 /// The weight of a winner with no lead. Each level of lead adds one.
 pub const LEAST_VOTE: u16 = 3;
 /// The weight beyond which a lead counts no more.
@@ -36,8 +39,21 @@ pub const BLENDING_RATIO: u32 = 4;
 pub const LEAST_CONFIDENCE: u32 = 13;
 /// The weight that adds one to a confidence.
 pub const WEIGHT_PER_CONFIDENCE: u16 = 256;
-/// How far from an estimate another may be and still smooth it, in 1/32 pixel.
-pub const GATE: i32 = 64;
+
+/// A pass of smoothing down the columns, over three rows either side.
+#[derive(Clone, Copy)]
+pub struct Smoothing {
+    /// Rows from one tap to the next.
+    pub spacing: usize,
+    /// How far from an estimate another may be and still count, in 1/32 pixel.
+    pub gate: i32,
+}
+
+/// Every preset's first pass.
+pub const SMOOTHING: Smoothing = Smoothing {
+    spacing: 1,
+    gate: 64,
+};
 
 /// The search at one scale.
 #[derive(Clone, Copy)]
@@ -69,6 +85,8 @@ pub struct Tuning {
     pub candidate_blocks: usize,
     /// Votes come from at least this many rows below.
     pub voting_rows: usize,
+    /// A second, wider pass of smoothing.
+    pub wide_smoothing: Option<Smoothing>,
 }
 
 /// A search that only proposes candidates can afford to be stiff.
@@ -117,6 +135,7 @@ static FAST: Tuning = Tuning {
     fine: None,
     candidate_blocks: 0,
     voting_rows: 4,
+    wide_smoothing: None,
 };
 
 static BALANCED: Tuning = Tuning {
@@ -125,6 +144,7 @@ static BALANCED: Tuning = Tuning {
     fine: Some(FULL_SIZE),
     candidate_blocks: 1,
     voting_rows: 4,
+    wide_smoothing: None,
 };
 
 static ACCURATE: Tuning = Tuning {
@@ -137,6 +157,10 @@ static ACCURATE: Tuning = Tuning {
     }),
     candidate_blocks: 2,
     voting_rows: 16,
+    wide_smoothing: Some(Smoothing {
+        spacing: 3,
+        gate: 20,
+    }),
 };
 
 impl Tuning {

@@ -5,7 +5,7 @@ use core::arch::asm;
 use super::facilitate::{max, peak};
 use crate::Fixed;
 use crate::arch::{Block, LANES, QUADS, Scalar, Winner};
-use crate::matcher::tuning::FREQUENCY_FLOOR;
+use crate::matcher::tuning::{FREQUENCY_FLOOR, GREATEST_RESIDUAL};
 
 /// The notches, aligned for `ldm`.
 static NOTCHES: [Block<Fixed>; LANES + 3] = bytemuck::must_cast(*Fixed::NOTCHES);
@@ -110,7 +110,8 @@ pub fn phase(
             "add r3, r3, r3, lsl #3; sub r3, r3, r2, lsl #1; add r3, r3, #8 * {floor}",
             "lsl r2, r2, #8; add r2, r2, r3, asr #1",
             "sdiv r2, r2, r3",
-            "usat r2, #4, r2",
+            // This limits it to 0 and the most, and leaves the flags alone.
+            "usat r2, #5, r2; add r2, r2, #31 - {most}; usat r2, #5, r2; sub r2, r2, #31 - {most}",
             "ite gt; rsbgt r2, r2, r4, lsl #5; addle r2, r2, r4, lsl #5",
             "ldm lr, {{r0, r1, r3, r7}}",
             "cmp r2, r1; it lt; movlt r2, r1",
@@ -119,7 +120,7 @@ pub fn phase(
             "add r12, #1; cmp r12, r7; bne 2b",
             "3:",
             "pop {{r6, r7}}",
-            floor = const FREQUENCY_FLOOR,
+            floor = const FREQUENCY_FLOOR, most = const GREATEST_RESIDUAL,
             out("r0") _, out("r1") _, out("r2") _, out("r3") _, out("r4") _,
             in("r5") 0xff80_ff80_u32,
             inout("r8") left.as_ptr() => _, inout("r9") winners.as_ptr() => _,

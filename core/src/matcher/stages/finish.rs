@@ -1,12 +1,14 @@
 //! The last stage: voting and smoothing.
 
+use bytemuck::Pod;
+
 use crate::arch::{SMOOTHING_RADIUS, Scalar, TAPS, Tallies, Votes};
 use crate::arena::{Arena, Budget};
 use crate::matcher::confidence;
 use crate::matcher::kernels::Kernels;
-use crate::matcher::memory::{View, buffers};
+use crate::matcher::memory::{Ring, View, buffers};
 use crate::matcher::plan::Plan;
-use crate::matcher::tuning::CARRY;
+use crate::matcher::tuning::{CARRY, SMOOTHING, Smoothing};
 
 buffers! {
     struct Buffers(plan: Plan);
@@ -20,14 +22,16 @@ buffers! {
         below_weights: [u16; plan.tuning.voting_rows, plan.width],
         /// What the votes came to.
         voted: [N::Estimate; TAPS, plan.width],
-        confidence: [u8; SMOOTHING_RADIUS + 1, plan.width],
+        /// After the first smoothing.
+        smoothed: [N::Estimate; 2 * plan.wide_reach() + 1, plan.width],
+        confidence: [u8; plan.latency() - plan.vote_delay() + 1, plan.width],
     }
     rows {
         above_estimates: [N::Estimate; plan.width],
         above_weights: [u16; plan.width],
         carries_across: [u8; plan.width + 1],
         clarity: [u16; plan.width],
-        /// Each pass works here in turn.
+        /// Where the upward sweep works, and then the results.
         working_estimates: [N::Estimate; plan.width],
         working_weights: [u16; plan.width],
     }
@@ -86,9 +90,14 @@ impl<'w, N: Scalar> Finish<'w, N> {
         if let Some(y) = plan.row_at(step, plan.vote_delay()) {
             self.vote(y, left.row(y));
         }
+        if let Some(y) = self.plan.row_at(step, self.plan.smoothing_delay()) {
+            let rows = taps(&self.buffers.voted, y, self.plan.height, SMOOTHING);
+            self.kernels
+                .smooth(rows, SMOOTHING.gate, self.buffers.smoothed.row_mut(y));
+        }
         self.plan
             .row_at(step, self.plan.latency())
-            .map(|y| self.smooth(y))
+            .map(|y| self.publish(y))
     }
 
     /// Counts the votes on row `y`.
@@ -152,22 +161,25 @@ impl<'w, N: Scalar> Finish<'w, N> {
         confidence::row(ahead, b.clarity, b.working_weights, b.confidence.row_mut(y));
     }
 
-    /// Smooths down the columns, which finishes row `y`.
-    fn smooth(&mut self, y: usize) -> Finished<'_, N> {
+    /// Finishes row `y`.
+    fn publish(&mut self, y: usize) -> Finished<'_, N> {
         let Self {
             plan,
             kernels,
             buffers: b,
         } = self;
-        let rows = core::array::from_fn(|tap| {
-            b.voted.row(
-                (y + tap)
-                    .saturating_sub(SMOOTHING_RADIUS)
-                    .min(plan.height - 1),
-            )
-        });
-        let (result, confidence) = (&mut *b.working_estimates, b.confidence.row(y));
-        kernels.smooth(rows, result);
+        let result = match plan.tuning.wide_smoothing {
+            Some(pass) => {
+                kernels.smooth(
+                    taps(&b.smoothed, y, plan.height, pass),
+                    pass.gate,
+                    b.working_estimates,
+                );
+                &mut *b.working_estimates
+            }
+            None => b.smoothed.row_mut(y),
+        };
+        let confidence = b.confidence.row(y);
         for (estimate, &confidence) in result.iter_mut().zip(confidence) {
             *estimate = if confidence == 0 {
                 N::UNMATCHED
@@ -181,4 +193,17 @@ impl<'w, N: Scalar> Finish<'w, N> {
             confidence,
         }
     }
+}
+
+/// The rows that smooth row `y`, with the first and last repeated.
+fn taps<'a, T: Pod>(
+    ring: &'a Ring<'_, T>,
+    y: usize,
+    height: usize,
+    pass: Smoothing,
+) -> [&'a [T]; TAPS] {
+    core::array::from_fn(|tap| {
+        let row = (y + tap * pass.spacing).saturating_sub(SMOOTHING_RADIUS * pass.spacing);
+        ring.row(row.min(height - 1))
+    })
 }

@@ -144,8 +144,5 @@ pub(crate) fn disparity(
         vote.disparity = (vote.disparity * scale as f64).clamp(low.into(), high.into());
         vote
     });
-    (
-        vote::finish(&votes, views[0], tuning.voting_rows),
-        Some(search),
-    )
+    (vote::finish(&votes, views[0], tuning), Some(search))
 }

@@ -1,14 +1,13 @@
 //! From a pooled population to each pixel's vote.
 
-use horopter_core::internals::tuning::{FREQUENCY_FLOOR, GREATEST_VOTE, LEAST_VOTE};
+use horopter_core::internals::tuning::{
+    FREQUENCY_FLOOR, GREATEST_RESIDUAL, GREATEST_VOTE, LEAST_VOTE,
+};
 use ndarray::{Array2, ArrayView1, s};
 use num_complex::Complex64;
 
 use super::vote::Vote;
 use super::{Search, whole};
-
-/// The greatest residual, in pixels.
-const GREATEST_RESIDUAL: f64 = 15.0 / 32.0;
 
 /// Activities closer than this are equal but for the order in which they were added up.
 const TIE: f64 = 1.0 / 1024.0;
@@ -44,10 +43,11 @@ fn residual(search: &Search, y: usize, x: i32, shift: i32) -> f64 {
     } else {
         sine(shift + 1) - sine(shift)
     };
+    let most = f64::from(GREATEST_RESIDUAL) / 32.0;
     let curvature = (frequency - 2.0 * sine(shift).abs()) / 8.0;
     let frequency = frequency + curvature + f64::from(FREQUENCY_FLOOR);
     if frequency > 0.0 {
-        (-sine(shift) / frequency).clamp(-GREATEST_RESIDUAL, GREATEST_RESIDUAL)
+        (-sine(shift) / frequency).clamp(-most, most)
     } else {
         0.0
     }

@@ -3,7 +3,8 @@
 //! Weights are whole numbers by definition, in every number system.
 
 use horopter_core::internals::tuning::{
-    BLENDING_RATIO, CARRY, GATE, LEAST_CONFIDENCE, TOLERANCE, WEIGHT_PER_CONFIDENCE,
+    BLENDING_RATIO, CARRY, LEAST_CONFIDENCE, SMOOTHING, Smoothing, TOLERANCE, Tuning,
+    WEIGHT_PER_CONFIDENCE,
 };
 use ndarray::{Array2, ArrayView2, ArrayViewMut1};
 
@@ -98,9 +99,28 @@ fn clarity(votes: &Array2<Vote>) -> Array2<f64> {
     sums / 16.0
 }
 
-pub(super) fn finish(votes: &Array2<Vote>, grey: ArrayView2<'_, u8>, band: usize) -> DisparityMap {
+/// Averages down the columns. A row that is beyond the gate counts as a copy of the centre.
+fn smooth(map: Array2<f64>, pass: Smoothing) -> Array2<f64> {
+    Array2::from_shape_fn(map.dim(), |(y, x)| {
+        let rows = (0..=2 * RADIUS)
+            .map(|tap| (y + tap * pass.spacing).saturating_sub(RADIUS * pass.spacing));
+        let differences = rows.map(|row| map[[row.min(map.nrows() - 1), x]] - map[[y, x]]);
+        let pull: f64 = differences
+            .filter(|d| d.abs() <= f64::from(pass.gate) / 32.0)
+            .sum();
+        map[[y, x]] + pull / (2 * RADIUS + 1) as f64
+    })
+}
+
+pub(super) fn finish(
+    votes: &Array2<Vote>,
+    grey: ArrayView2<'_, u8>,
+    tuning: &Tuning,
+) -> DisparityMap {
     let (height, width) = votes.dim();
-    let (counted, clarity) = (count(votes, grey, band), clarity(votes));
+    let (counted, clarity) = (count(votes, grey, tuning.voting_rows), clarity(votes));
+    let passes = [SMOOTHING].into_iter().chain(tuning.wide_smoothing);
+    let smoothed = passes.fold(counted.mapv(|vote| vote.disparity), smooth);
     let mut map = DisparityMap::unmatched((height, width));
     for y in 0..height {
         // Where the nearest pixel to the right that has a vote lands in the right view.
@@ -118,13 +138,7 @@ pub(super) fn finish(votes: &Array2<Vote>, grey: ArrayView2<'_, u8>, band: usize
             if weight == 0.0 || confidence < f64::from(LEAST_CONFIDENCE) {
                 continue;
             }
-            let column = (y..=y + 2 * RADIUS)
-                .map(|row| counted[[row.saturating_sub(RADIUS).min(height - 1), x]]);
-            let differences = column.map(|other| other.disparity - disparity);
-            let pull: f64 = differences
-                .filter(|d| d.abs() <= f64::from(GATE) / 32.0)
-                .sum();
-            map.disparity[[y, x]] = (disparity + pull / (2 * RADIUS + 1) as f64) as f32;
+            map.disparity[[y, x]] = smoothed[[y, x]] as f32;
             map.confidence[[y, x]] = confidence as u8;
         }
     }
