@@ -17,7 +17,13 @@ impl Budget {
 
     /// Room for [`Arena::take`] of `rows * length` elements as well.
     pub(crate) const fn and<T>(self, rows: usize, length: usize) -> Self {
-        let bytes = rows.saturating_mul(length).saturating_mul(size_of::<T>());
+        self.and_sized(rows, length, size_of::<T>())
+    }
+
+    /// One copy serves every caller, which saves flash.
+    #[inline(never)]
+    const fn and_sized(self, rows: usize, length: usize, size: usize) -> Self {
+        let bytes = rows.saturating_mul(length).saturating_mul(size);
         Self(
             self.0
                 .saturating_add(bytes.div_ceil(ALIGN).saturating_mul(ALIGN)),
@@ -45,12 +51,16 @@ impl<'w> Arena<'w> {
 
     /// The next `length` elements, zeroed.
     pub(crate) fn take<T: Pod>(&mut self, length: usize) -> &'w mut [T] {
-        let bytes = length * size_of::<T>();
+        bytemuck::cast_slice_mut(self.take_bytes(length * size_of::<T>()))
+    }
+
+    #[inline(never)]
+    fn take_bytes(&mut self, bytes: usize) -> &'w mut [u8] {
         let (taken, rest) =
             core::mem::take(&mut self.0).split_at_mut(bytes.next_multiple_of(ALIGN));
         self.0 = rest;
         taken.fill(0);
-        bytemuck::cast_slice_mut(&mut taken[..bytes])
+        &mut taken[..bytes]
     }
 
     /// `ROWS` zeroed rows, which count as one slice in a budget.

@@ -66,6 +66,8 @@ pub struct Loops<N: Scalar> {
     pub leftwards: fn(Run<'_, N>, activity: &mut Block<N>, pooled: &mut [Block<N>]),
     /// Finds the winners of 16 pixels.
     pub winners: fn(cells: &[Block<N>; 16], shifts: &[i16; QUADS], out: &mut [Winner; 16]),
+    /// Turns winners into the weights of votes.
+    pub weigh: fn(left: &[N::Quad], &[Winner], claims: &mut [u32], weights: &mut [u16]),
     /// Refines each winner by its phase.
     pub phase: fn(
         left: &[N::Quad],

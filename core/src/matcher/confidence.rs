@@ -43,23 +43,23 @@ pub fn row(ahead: &[u16], clarity: &mut [u16], weights: &[u16], out: &mut [u8]) 
     for (clarity, &vote) in clarity.iter_mut().zip(ahead) {
         *clarity = *clarity - *clarity / 4 + vote;
     }
-    // Times 16, so at most 16 · 101.
-    let mut mean = 4 * u32::from(clarity[0]);
-    let mut rate = |ahead: u16, weight: u16| {
+    // Times 16, so at most 16 · 101. The columns at either end, where filters overhang and leads
+    // are low, count only once.
+    let ahead = &clarity[LAG.min(clarity.len() - 1)..];
+    let mut mean = 4 * u32::from(ahead[0]);
+    let (out, out_end) = out.split_at_mut(ahead.len());
+    for ((out, &weight), &ahead) in out.iter_mut().zip(weights).zip(ahead) {
         mean = mean - mean / 4 + u32::from(ahead);
-        let level = (mean / 16 + u32::from(weight / WEIGHT_PER_CONFIDENCE)).min(254) + 1;
-        core::hint::select_unpredictable((weight > 0) & (level >= LEAST_CONFIDENCE), level as u8, 0)
-    };
-    let inner = clarity.len().saturating_sub(LAG);
-    let (out, out_end) = out.split_at_mut(inner);
-    for ((out, &weight), &ahead) in out
-        .iter_mut()
-        .zip(weights)
-        .zip(clarity.get(LAG..).unwrap_or_default())
-    {
-        *out = rate(ahead, weight);
+        *out = rate(mean, weight);
     }
-    for (out, &weight) in out_end.iter_mut().zip(&weights[inner..]) {
-        *out = rate(clarity[clarity.len() - 1], weight);
+    for (out, &weight) in out_end.iter_mut().zip(&weights[ahead.len()..]).take(LAG) {
+        *out = rate(mean, weight);
     }
+}
+
+#[inline(always)]
+fn rate(mean: u32, weight: u16) -> u8 {
+    let level = (1 + mean / 16 + u32::from(weight / WEIGHT_PER_CONFIDENCE)) as i32;
+    let matched = (weight > 0) & (level >= LEAST_CONFIDENCE as i32);
+    core::hint::select_unpredictable(matched, level.clamp(0, 255) as u8, 0)
 }

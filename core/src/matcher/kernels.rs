@@ -39,6 +39,9 @@ kernels! {
     ) = facilitate::horizontal;
     score(row: Pooled<'_, N>, scores: &mut [Block<N>]) = select::score;
     winners(row: Pooled<'_, N>, winners: &mut [Winner]) = winner::row;
+    weigh(
+        left: &[N::Quad], winners: &[Winner], claims: &mut [u32], weights: &mut [u16]
+    ) = winner::weigh;
     phase(
         row: Pooled<'_, N>, winners: &[Winner], limits: (i32, i32), out: &mut [N::Estimate]
     ) = phase::row;

@@ -53,14 +53,18 @@ pub fn row<L: Lanes>(lanes: L, row: Pooled<'_, L::Number>, winners: &mut [Winner
 ///
 /// `claims` has an entry for each right pixel.
 #[inline(never)]
-pub fn weigh<N: Scalar>(
+pub fn weigh<L: Lanes<Number = N>, N: Scalar>(
+    _: L,
     left: &[N::Quad],
     winners: &[Winner],
     claims: &mut [u32],
     weights: &mut [u16],
 ) {
-    // Of equal leads, the nearer surface wins. It is the one further right.
     claims.fill(0);
+    if let Some(loops) = L::LOOPS {
+        return (loops.weigh)(left, winners, claims, weights);
+    }
+    // Of equal leads, the nearer surface wins. It is the one further right.
     for (x, winner) in winners.iter().enumerate() {
         if let Some(claim) = claims.get_mut(x.wrapping_sub(winner.shift as usize)) {
             *claim = (*claim).max(u32::from(winner.lead) << 16 | x as u32);

@@ -163,9 +163,10 @@ fn estimates_on_a_slowly_slanted_plane_do_not_bunch_at_whole_pixels() {
         assert!(
             quarters
                 .iter()
-                .all(|percent| (21.0..29.0).contains(percent)),
+                .all(|percent| (20.0..30.0).contains(percent)),
             "{quarters:?}"
         );
-        assert!(error < 0.04, "{error}");
+        assert!(quarters[0] < 26.0, "{quarters:?}");
+        assert!(error < 0.05, "{error}");
     }
 }

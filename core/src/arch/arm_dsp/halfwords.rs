@@ -30,48 +30,50 @@ pub fn tally(
     if pixels == 0 {
         return 0;
     }
-    // SAFETY: each pointer moves over the first `pixels` items of its slice, two at a time.
+    // SAFETY: each pointer moves over the first `pixels` items of its slice, two at a time. The
+    // compiler may keep r6 and r7 for itself, so they are saved.
     unsafe {
         asm!(
             "push {{r6, r7}}",
             "2:",
-            // Fade the running weights.
-            "ldr r6, [{weights}]",
-            "ldrb {t}, [{carries}], #1",
-            "smulbb {t}, r6, {t}",
-            "ldrb r7, [{carries}], #1",
+            // r6 = the running weights, faded.
+            "ldr r6, [r11]",
+            "ldrb r4, [r12], #1",
+            "smulbb r4, r6, r4",
+            "ldrb r7, [r12], #1",
             "smultb r6, r6, r7",
-            "lsr {t}, {t}, #8",
-            "pkhbt r6, {t}, r6, lsl #8",
-            // In case they disagree: the heavier side's estimate, and the difference in weight.
-            "ldr r7, [{own_weights}], #4",
-            "ldr {own}, [{own_estimates}], #4",
-            "ldr {other}, [{estimates}]",
-            "usub16 {t}, r7, r6",
-            "sel {t}, r7, r6",
+            "lsr r4, r4, #8",
+            "pkhbt r6, r4, r6, lsl #8",
+            // r2 and r3 are the own and the running estimates. In case they disagree, r7 = the
+            // heavier side's and r4 = the difference in weight. r6 = the sum of the weights.
+            "ldr r7, [r9], #4",
+            "ldr r2, [r8], #4",
+            "ldr r3, [r10]",
+            "usub16 r4, r7, r6",
+            "sel r4, r7, r6",
             "add r6, r7",
-            "rsb {t}, r6, {t}, lsl #1",
-            "sel r7, {own}, {other}",
+            "rsb r4, r6, r4, lsl #1",
+            "sel r7, r2, r3",
             // They agree if the difference plus the tolerance is at most twice it, unsigned.
-            "qsub16 {other}, {other}, {own}",
-            "uadd16 {other}, {other}, {tolerance}",
-            "usub16 {other}, {span}, {other}",
-            "sel r7, {own}, r7",
-            "sel r6, r6, {t}",
-            "str r7, [{estimates}], #4",
-            "str r6, [{weights}], #4",
-            "cmp {carries}, {end}",
+            "qsub16 r3, r3, r2",
+            "uadd16 r3, r3, r0",
+            "usub16 r3, r1, r3",
+            "sel r7, r2, r7",
+            "sel r6, r6, r4",
+            "str r7, [r10], #4",
+            "str r6, [r11], #4",
+            "cmp r12, lr",
             "bne 2b",
             "pop {{r6, r7}}",
-            own_estimates = inout(reg) votes.estimates.as_ptr() => _,
-            own_weights = inout(reg) votes.weights.as_ptr() => _,
-            estimates = inout(reg) tallies.estimates.as_mut_ptr() => _,
-            weights = inout(reg) tallies.weights.as_mut_ptr() => _,
-            carries = inout(reg) carries.as_ptr() => _,
-            end = in(reg) carries[pixels..].as_ptr(),
-            tolerance = in(reg) both(tolerance),
-            span = in(reg) both(2 * tolerance),
-            own = out(reg) _, other = out(reg) _, t = out(reg) _,
+            inout("r8") votes.estimates.as_ptr() => _,
+            inout("r9") votes.weights.as_ptr() => _,
+            inout("r10") tallies.estimates.as_mut_ptr() => _,
+            inout("r11") tallies.weights.as_mut_ptr() => _,
+            inout("r12") carries.as_ptr() => _,
+            in("lr") carries[pixels..].as_ptr(),
+            in("r0") both(tolerance),
+            in("r1") both(2 * tolerance),
+            out("r2") _, out("r3") _, out("r4") _,
         );
     }
     pixels

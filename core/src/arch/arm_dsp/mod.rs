@@ -79,6 +79,7 @@ impl Lanes for ArmDsp {
         filter: filter::row,
         drive: population::drive,
         winners: readout::winners,
+        weigh: readout::weigh,
         phase: readout::phase,
         vertical: facilitate::vertical,
         rightwards: facilitate::rightwards,

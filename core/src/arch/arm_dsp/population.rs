@@ -5,7 +5,7 @@ use core::arch::asm;
 use crate::arch::QUAD;
 
 /// Taking one quad at a time lets the right pixels slide through registers, each loaded once.
-#[inline(never)]
+#[inline(always)]
 pub fn drive(
     left: &[u32; 16],
     right: &[u32; 16 + QUAD - 1],

@@ -5,7 +5,7 @@ use core::arch::asm;
 use super::facilitate::{max, peak};
 use crate::Fixed;
 use crate::arch::{Block, LANES, QUADS, Scalar, Winner};
-use crate::matcher::tuning::{FREQUENCY_FLOOR, GREATEST_RESIDUAL};
+use crate::matcher::tuning::{FREQUENCY_FLOOR, GREATEST_RESIDUAL, GREATEST_VOTE, LEAST_VOTE};
 
 /// The notches, aligned for `ldm`.
 static NOTCHES: [Block<Fixed>; LANES + 3] = bytemuck::must_cast(*Fixed::NOTCHES);
@@ -108,11 +108,12 @@ pub fn phase(
             "sub r3, r3, r2",
             "ite gt; rsbgt r3, r3, #0; rsble r2, r2, #0",
             "add r3, r3, r3, lsl #3; sub r3, r3, r2, lsl #1; add r3, r3, #8 * {floor}",
-            "lsl r2, r2, #8; add r2, r2, r3, asr #1",
-            "sdiv r2, r2, r3",
-            // This limits it to 0 and the most, and leaves the flags alone.
-            "usat r2, #5, r2; add r2, r2, #31 - {most}; usat r2, #5, r2; sub r2, r2, #31 - {most}",
-            "ite gt; rsbgt r2, r2, r4, lsl #5; addle r2, r2, r4, lsl #5",
+            "lsl r2, r2, #9",
+            "cbz r3, 4f; sdiv r3, r2, r3; 4:",
+            // Halve it, rounding, and limit it to 0 and the most. None of this touches the flags.
+            "add r3, r3, #1; usat r3, #5, r3, asr #1",
+            "add r3, r3, #31 - {most}; usat r3, #5, r3; sub r3, r3, #31 - {most}",
+            "ite gt; rsbgt r2, r3, r4, lsl #5; addle r2, r3, r4, lsl #5",
             "ldm lr, {{r0, r1, r3, r7}}",
             "cmp r2, r1; it lt; movlt r2, r1",
             "cmp r2, r3; it gt; movgt r2, r3",
@@ -126,6 +127,51 @@ pub fn phase(
             inout("r8") left.as_ptr() => _, inout("r9") winners.as_ptr() => _,
             in("r10") right.as_ptr(), inout("r11") out.as_mut_ptr() => _,
             inout("r12") margin - 1 => _, in("lr") constants.as_ptr(),
+        );
+    }
+}
+
+/// Each winner stakes its claim, and then is weighed. `claims`, which starts as zeros, is as long as
+/// the row.
+pub fn weigh(left: &[u32], winners: &[Winner], claims: &mut [u32], weights: &mut [u16]) {
+    let width = claims.len();
+    if width == 0 || left.len().min(winners.len()).min(weights.len()) < width {
+        return;
+    }
+    // SAFETY: three pointers move over the first `width` items of their slices. Each index into
+    // `claims` is checked.
+    unsafe {
+        asm!(
+            "mov {x}, #0",
+            "2:",
+            "ldr {winner}, [{winners}, {x}, lsl #2]",
+            "sxth {at}, {winner}; sub {at}, {x}, {at}; cmp {at}, {width}; bhs 3f",
+            "pkhbt {winner}, {x}, {winner}",
+            "ldr {claim}, [{claims}, {at}, lsl #2]",
+            "cmp {winner}, {claim}; it hi; strhi {winner}, [{claims}, {at}, lsl #2]",
+            "3:",
+            "add {x}, #1; cmp {x}, {width}; bne 2b",
+            "4:",
+            "sub {x}, #1",
+            "ldr {winner}, [{winners}, {x}, lsl #2]",
+            "sxth {at}, {winner}; sub {at}, {x}, {at}; cmp {at}, {width}; bhs 7f",
+            "ldrh {claim}, [{claims}, {at}, lsl #2]",
+            "sub {claim}, {x}; add {claim}, #1; cmp {claim}, #2; bhi 7f",
+            "ldr {claim}, [{left}, {x}, lsl #2]; cmp {claim}, #0x80808080; beq 7f",
+            "add {winner}, {least}, {winner}, lsr #16",
+            "cmp {winner}, #{greatest}; bhi 8f",
+            "5:",
+            "strh {winner}, [{weights}, {x}, lsl #1]",
+            "cmp {x}, #0; bne 4b",
+            "b 9f",
+            "7: mov {winner}, #0; b 5b",
+            "8: mov {winner}, #{greatest}; b 5b",
+            "9:",
+            left = in(reg) left.as_ptr(), winners = in(reg) winners.as_ptr(),
+            claims = in(reg) claims.as_mut_ptr(), weights = in(reg) weights.as_mut_ptr(),
+            width = in(reg) width, least = in(reg) u32::from(LEAST_VOTE), greatest = const GREATEST_VOTE,
+            x = out(reg) _, winner = out(reg) _, at = out(reg) _, claim = out(reg) _,
+            options(nostack),
         );
     }
 }

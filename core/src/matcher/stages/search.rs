@@ -8,7 +8,7 @@ use crate::matcher::kernels::Kernels;
 use crate::matcher::level::{Level, Pooled};
 use crate::matcher::memory::{View, buffers};
 use crate::matcher::plan::Plan;
-use crate::matcher::{pyramid, winner};
+use crate::matcher::pyramid;
 
 const fn doubled_width(plan: &Plan) -> usize {
     if plan.fine.is_some() {
@@ -106,7 +106,7 @@ impl<'w, N: Scalar> Search<'w, N> {
                 ..
             } = buffers;
             kernels.winners(row, winners);
-            winner::weigh::<N>(
+            kernels.weigh(
                 row.responses.left,
                 &winners[..row.grid.width],
                 claims,

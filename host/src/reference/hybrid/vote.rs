@@ -6,7 +6,7 @@ use horopter_core::internals::tuning::{
     BLENDING_RATIO, CARRY, LEAST_CONFIDENCE, SMOOTHING, Smoothing, TOLERANCE, Tuning,
     WEIGHT_PER_CONFIDENCE,
 };
-use ndarray::{Array2, ArrayView2, ArrayViewMut1};
+use ndarray::{Array2, ArrayView2};
 
 use super::{falloff, sweep_start};
 use crate::DisparityMap;
@@ -82,21 +82,31 @@ fn count(votes: &Array2<Vote>, grey: ArrayView2<'_, u8>, band: usize) -> Array2<
     counted
 }
 
-/// Four times the running mean of a line, which keeps 3/4 at each step and looks [`LAG`] ahead.
-fn running_mean(mut line: ArrayViewMut1<'_, f64>) {
-    let (values, mut sum) = (line.to_vec(), 4.0 * line[0]);
-    for (index, mean) in line.iter_mut().enumerate() {
-        sum = (0.75 * sum).ceil() + values[(index + LAG).min(values.len() - 1)];
-        *mean = sum;
-    }
+/// The next value of a running mean that keeps 3/4 at each step, and is held times 4.
+fn running(sum: &mut f64, value: f64) -> f64 {
+    *sum = (0.75 * *sum).ceil() + value;
+    *sum
 }
 
-/// The mean vote around each pixel.
+/// The mean vote around each pixel, by running means that look [`LAG`] ahead.
 fn clarity(votes: &Array2<Vote>) -> Array2<f64> {
-    let mut sums = votes.mapv(|vote| vote.weight);
-    sums.columns_mut().into_iter().for_each(running_mean);
-    sums.rows_mut().into_iter().for_each(running_mean);
-    sums / 16.0
+    let (height, width) = votes.dim();
+    let mut columns = votes.row(0).mapv(|vote| 4.0 * vote.weight);
+    let mut means = Array2::zeros((height, width));
+    for y in 0..height {
+        columns.zip_mut_with(&votes.row((y + LAG).min(height - 1)), |sum, vote| {
+            _ = running(sum, vote.weight)
+        });
+        let first = LAG.min(width - 1);
+        let mut sum = 4.0 * columns[first];
+        for x in 0..width {
+            means[[y, x]] = columns
+                .get(first + x)
+                .map_or(sum, |&value| running(&mut sum, value))
+                / 16.0;
+        }
+    }
+    means
 }
 
 /// Averages down the columns. A row that is beyond the gate counts as a copy of the centre.
