@@ -7,7 +7,7 @@ fn main() {
     let out = env::var("OUT_DIR").expect("cargo sets OUT_DIR");
     // In KiB. What the arena leaves of the RAM is the stack.
     let (flash, ram, arena) = match target.split('-').next() {
-        Some("thumbv6m") => (256, 16, 13),
+        Some("thumbv6m") => (256, 16, 10),
         Some("thumbv8m.main") => (512, 512, 480),
         _ => (4096, 4096, 4064),
     };

@@ -1,6 +1,7 @@
 //! What the programs run. The runner compiles this too, to learn what they should write.
 
-use horopter_core::{Config, Error, Image, Matcher, Number, Preset, Row};
+use horopter_core::population::{Population, TemplateDecoder};
+use horopter_core::{Config, Decoder, Error, Image, Matcher, Model, Number, Preset, Row};
 
 /// Does a task, and returns how many bytes of the workspace it needed.
 pub type Method = fn(Task<'_>) -> Result<usize, Error>;
@@ -35,6 +36,41 @@ pub fn hybrid<N: Number>(task: Task<'_>) -> Result<usize, Error> {
         matcher.match_frame(task.left, task.right, |row| write(sink, row))
     })?;
     Ok(config.workspace_bytes::<N>())
+}
+
+/// The papers' models: each decoder, and then Read's reduced population.
+///
+/// Designing their filters is not counted.
+pub fn published<N: Number>(task: Task<'_>) -> Result<usize, Error> {
+    match horopter_core::Method::ALL.get(task.variant) {
+        Some(&method) => decoder::<N>(Model::new(method), task),
+        None => population::<N>(task),
+    }
+}
+
+// Inlined, each of these would be charged with the other's stack.
+#[inline(never)]
+fn decoder<N: Number>(model: Model, task: Task<'_>) -> Result<usize, Error> {
+    let mut decoder = Decoder::<N>::new(task.config, model, task.workspace)?;
+    metered(task.meter, |sink| {
+        decoder.match_frame(task.left, task.right, |row| write(sink, row))
+    })?;
+    Ok(model.workspace_bytes::<N>(&task.config))
+}
+
+/// Decodes the middle of the views, and writes the score of each template.
+#[inline(never)]
+fn population<N: Number>(task: Task<'_>) -> Result<usize, Error> {
+    const POPULATION: Population = Population::REDUCED;
+    let mut decoder = TemplateDecoder::<N>::new(POPULATION, task.workspace)?;
+    let middle = (task.config.width() / 2, task.config.height() / 2);
+    metered(task.meter, |sink| {
+        let mut activity = [bytemuck::Zeroable::zeroed(); POPULATION.cells()];
+        decoder.encode(task.left, task.right, middle, &mut activity)?;
+        sink(bytemuck::cast_slice(decoder.decode(&activity)?.scores));
+        Ok(())
+    })?;
+    Ok(POPULATION.workspace_bytes::<N>())
 }
 
 fn metered(

@@ -118,8 +118,11 @@ pub fn measure(
         }
     });
     let mut program = Program::build(processor, &cases[0])?;
-    // Prime, so as not to fall in step with a loop.
-    program.sample_interval = 1999;
+    // Primes, so as not to fall in step with a loop.
+    program.sample_interval = match algorithm {
+        Algorithm::Published(_) => 49_999,
+        _ => 1999,
+    };
     for case in cases.chunks(1) {
         let (outcomes, samples) = program.run(case)?;
         if outcomes[0].result.is_some() {

@@ -1,12 +1,13 @@
 //! `firmware/run board`
 
 use std::os::unix::fs::FileTypeExt;
+use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
-use std::process::Stdio;
+use std::process::Command;
 use std::time::Duration;
 
 use crate::processor::{Processor, decode_log, qemu};
-use crate::tools::Process;
+use crate::tools::{self, Process};
 use crate::{Result, elf};
 
 /// Run the STM32F405 firmware in the emulator, for `horopter device` to talk to
@@ -17,49 +18,57 @@ pub struct Args {
     port: PathBuf,
 }
 
+/// Becomes the emulator, so that whatever stops this command stops that.
 pub fn run(args: &Args) -> Result {
-    let mut board = Board::start(&args.port)?;
+    tools::output(Command::new("qemu-system-arm").arg("--version"))?;
+    let (mut qemu, _log) = prepare(&args.port)?;
     let port = args.port.display();
     eprintln!("Running until Ctrl-C. Try: horopter device verify --port {port}");
-    let status = board.qemu.child.wait()?;
-    Err(format!("the emulator stopped ({status})").into())
+    Err(qemu.exec().into())
 }
 
-/// The emulated board, which runs until this is dropped. Its log goes to standard error.
+/// The emulated board, which runs until this is dropped.
 pub struct Board {
-    qemu: Process,
+    _qemu: Process,
     _log: Process,
 }
 
 impl Board {
     pub fn start(socket: &Path) -> Result<Self> {
-        // QEMU would replace any file; only a socket from an earlier run may go.
-        match socket.symlink_metadata() {
-            Ok(old) if old.file_type().is_socket() => std::fs::remove_file(socket)?,
-            Ok(_) => {
-                return Err(format!("{} exists; choose another --port", socket.display()).into());
-            }
-            Err(_) => {}
-        }
-        let elf = elf::program(
-            Processor::M4.target(),
-            "horopter-stm32f405",
-            "stm32f405-qemu",
-        )?;
-        let path = socket.display().to_string().replace(',', ",,");
-        let mut qemu = Process::start(
-            // The firmware's clock expects an instruction to take a nanosecond.
-            qemu("netduinoplus2", &elf, 0)
-                .args(["-serial", &format!("unix:{path},server=on,wait=off")])
-                .stdout(Stdio::piped()),
-        )?;
-        let log = decode_log(&elf, qemu.child.stdout.take().ok_or("QEMU has no output")?)?;
+        let (mut qemu, log) = prepare(socket)?;
+        let mut qemu = Process::start(&mut qemu)?;
         while !socket.exists() {
             if let Some(status) = qemu.child.try_wait()? {
                 return Err(format!("the emulator did not start ({status})").into());
             }
             std::thread::sleep(Duration::from_millis(10));
         }
-        Ok(Self { qemu, _log: log })
+        Ok(Self {
+            _qemu: qemu,
+            _log: log,
+        })
     }
+}
+
+/// The emulator's command, and the running decoder that shows its log.
+fn prepare(socket: &Path) -> Result<(Command, Process)> {
+    // QEMU would replace any file; only a socket from an earlier run may go.
+    if socket
+        .symlink_metadata()
+        .is_ok_and(|old| !old.file_type().is_socket())
+    {
+        return Err(format!("{} exists; choose another --port", socket.display()).into());
+    }
+    let elf = elf::program(
+        Processor::M4.target(),
+        "horopter-stm32f405",
+        "stm32f405-qemu",
+    )?;
+    let path = socket.display().to_string().replace(',', ",,");
+    let (reader, writer) = std::io::pipe()?;
+    // The firmware's clock expects an instruction to take a nanosecond.
+    let mut qemu = qemu("netduinoplus2", &elf, 0);
+    qemu.args(["-serial", &format!("unix:{path},server=on,wait=off")]);
+    qemu.stdout(writer);
+    Ok((qemu, decode_log(&elf, reader)?))
 }

@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 use bytemuck::pod_read_unaligned;
 use horopter::ndarray::Array2;
 use horopter::{Backend, DisparityMap, Numeric, Options, Preset};
-use horopter_core::{Disparity, Fixed, Float};
+use horopter_core::{Disparity, Fixed, Float, Method};
 
 use crate::job::Job;
 use crate::pairs::Pair;
@@ -15,16 +15,23 @@ use crate::{Result, methods};
 #[derive(Clone, Copy, PartialEq)]
 pub enum Algorithm {
     Hybrid(Preset),
+    Published(Method),
+    /// Read's reduced population, at one point.
+    Population,
 }
 
 impl Algorithm {
     pub fn all() -> impl Iterator<Item = Self> {
-        Preset::ALL.iter().map(|&preset| Self::Hybrid(preset))
+        let presets = Preset::ALL.iter().copied().map(Self::Hybrid);
+        let decoders = Method::ALL.iter().copied().map(Self::Published);
+        presets.chain(decoders).chain([Self::Population])
     }
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Hybrid(preset) => preset.name(),
+            Self::Published(method) => method.name(),
+            Self::Population => "population",
         }
     }
 
@@ -34,6 +41,10 @@ impl Algorithm {
             Self::Hybrid(_) => (
                 "hybrid",
                 [methods::hybrid::<Fixed>, methods::hybrid::<Float>],
+            ),
+            Self::Published(_) | Self::Population => (
+                "published",
+                [methods::published::<Fixed>, methods::published::<Float>],
             ),
         }
     }
@@ -117,7 +128,13 @@ impl Case {
         }
     }
 
-    /// Runs the firmware's own code here.
+    /// What the firmware's own code writes when it runs here.
+    pub fn expected_result(&self) -> Result<Vec<u8>> {
+        let mut result = Vec::new();
+        self.rehearse(&mut vec![0; self.workspace_bytes()?], &mut result)?;
+        Ok(result)
+    }
+
     fn rehearse(
         &self,
         workspace: &mut [u8],
@@ -135,9 +152,10 @@ impl Case {
         let mut options = Options::new(self.disparities.clone());
         options.numeric = self.numeric;
         options.backend = backend;
-        match self.algorithm {
-            Algorithm::Hybrid(preset) => options.preset = preset,
-        }
+        let Algorithm::Hybrid(preset) = self.algorithm else {
+            return Err("only the default matcher has back ends".into());
+        };
+        options.preset = preset;
         Ok(horopter::disparity(
             self.left.view(),
             self.right.view(),

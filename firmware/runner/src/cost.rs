@@ -2,8 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use horopter_core::population::Population;
+
 use crate::Result;
-use crate::case::{Case, numeric_name};
+use crate::case::{Algorithm, Case, numeric_name};
 use crate::elf::{self, Symbols};
 use crate::emulate::{Outcome, Program, Sample};
 use crate::profile::{self, tenths};
@@ -35,14 +37,18 @@ impl Cost {
         samples: &[Sample],
     ) -> Result<Self> {
         let report = outcome.report;
-        let per_pixel = report.instructions as f64 / case.left.len() as f64;
+        let ((height, width), shifts) = match case.algorithm {
+            Algorithm::Population => ((1, 1), Population::REDUCED.templates()),
+            _ => (case.left.dim(), case.disparities.size_hint().0),
+        };
+        let per_pixel = report.instructions as f64 / (width * height) as f64;
         Ok(Self {
             core: program.processor.name().into(),
             method: case.algorithm.name().into(),
             numeric: numeric_name(case.numeric).into(),
-            width: case.left.ncols(),
-            height: case.left.nrows(),
-            shifts: case.disparities.size_hint().0,
+            width,
+            height,
+            shifts,
             backend: outcome.backend().into(),
             instructions: report.instructions,
             instructions_per_pixel: tenths(per_pixel),

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use crate::processor::Processor;
 use crate::{Result, tools};
 
 /// Builds a package of the firmware workspace, and returns the folder that holds the results.
@@ -10,8 +11,13 @@ pub fn build(target: &str, arguments: &[&str]) -> Result<PathBuf> {
     let folder = tools::firmware("target");
     let mut cargo = tools::script("cross");
     cargo.args([target, "build", "--quiet", "--release", "--target-dir"]);
-    tools::run(cargo.arg(&folder).args(arguments))
-        .map_err(|_| format!("the firmware could not be built for {target}"))?;
+    cargo.arg(&folder).args(arguments);
+    // Armv8-M's extensions are optional, so the target alone does not turn them on.
+    if target == Processor::M55.target() {
+        let flags = "target.'cfg(all())'.rustflags=['-Ctarget-cpu=cortex-m55']";
+        cargo.args(["--config", flags]);
+    }
+    tools::run(&mut cargo).map_err(|_| format!("the firmware could not be built for {target}"))?;
     Ok(folder.join(target).join("release"))
 }
 
@@ -22,7 +28,7 @@ pub fn program(target: &str, package: &str, name: &str) -> Result<PathBuf> {
 
 /// The version of Rust that builds the firmware, which is not always the default one.
 pub fn compiler() -> Result<String> {
-    let elf = program("thumbv7em-none-eabihf", "horopter-emulated", "hybrid-fixed")?;
+    let elf = program(Processor::M4.target(), "horopter-emulated", "hybrid-fixed")?;
     let mut readelf = Command::new("arm-none-eabi-readelf");
     let comment = tools::output(readelf.arg("--string-dump=.comment").arg(elf))?;
     let version = comment.split("rustc version ").nth(1);

@@ -16,6 +16,16 @@ pub fn script(name: &str) -> Command {
     Command::new(firmware("scripts").join(name))
 }
 
+/// The `horopter` command, freshly built.
+pub fn horopter() -> Result<Command> {
+    let mut cargo = Command::new("cargo");
+    cargo.current_dir(firmware(".."));
+    run(cargo.args(["build", "--quiet", "--workspace", "--bin", "horopter"]))?;
+    Ok(Command::new(
+        std::env::current_exe()?.with_file_name("horopter"),
+    ))
+}
+
 /// Runs a command to its end.
 pub fn run(command: &mut Command) -> Result {
     let status = spawn(command)?.wait()?;

@@ -31,6 +31,12 @@ const FRAME_WORDS: usize = 2 * CONFIG.width() * CONFIG.height() / 4;
 const _: () = assert!(CONFIG.width().is_multiple_of(2), "rows must be whole words");
 const _: () = assert!(FRAME_WORDS <= 0xffff, "a frame must fit one DMA transfer");
 
+type Frames = [[u32; FRAME_WORDS]; 2];
+
+// SAFETY: start-up leaves this section as it finds it, which `MaybeUninit` allows.
+#[unsafe(link_section = ".frames")]
+static mut FRAMES: MaybeUninit<Frames> = MaybeUninit::uninit();
+
 static WORKSPACE: ConstStaticCell<[u8; pipeline::WORKSPACE_BYTES]> = ConstStaticCell::new([0; _]);
 
 bind_interrupts!(struct Interrupts {
@@ -40,10 +46,12 @@ bind_interrupts!(struct Interrupts {
 
 #[cortex_m_rt::entry]
 fn main() -> ! {
-    // SAFETY: start-up leaves this section as it finds it, which `MaybeUninit` allows.
-    #[unsafe(link_section = ".frames")]
-    static mut FRAMES: [[MaybeUninit<u32>; FRAME_WORDS]; 2] = [[MaybeUninit::uninit(); _]; _];
-
+    // SAFETY: `main` runs once, and nothing else names `FRAMES`. It is zeroed before it is borrowed.
+    let frames = unsafe {
+        let frames = (&raw mut FRAMES).cast::<Frames>();
+        frames.write_bytes(0, 1);
+        &mut *frames
+    };
     let mut core = defmt::unwrap!(cortex_m::Peripherals::take());
     let chip = embassy_stm32::init(clocks());
     // The data cache stays off, so the processor sees what DMA wrote. DTCM does not need it.
@@ -62,7 +70,7 @@ fn main() -> ! {
     );
 
     let mut pipeline = defmt::unwrap!(Pipeline::new(WORKSPACE.take()));
-    let [mut arriving, mut arrived] = FRAMES.each_mut().map(zeroed);
+    let [mut arriving, mut arrived] = frames.each_mut();
     let mut is_whole = false;
     defmt::info!("waiting for frames: {}", CONFIG);
     loop {
@@ -111,10 +119,4 @@ fn clocks() -> embassy_stm32::Config {
     config.rcc.apb3_pre = rcc::APBPrescaler::DIV2;
     config.rcc.apb4_pre = rcc::APBPrescaler::DIV2;
     config
-}
-
-fn zeroed(frame: &mut [MaybeUninit<u32>; FRAME_WORDS]) -> &mut [u32] {
-    frame.fill(MaybeUninit::new(0));
-    // SAFETY: every word has just been written.
-    unsafe { frame.assume_init_mut() }
 }

@@ -9,7 +9,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::ensure;
 use crate::Result;
-use crate::case::Case;
+use crate::case::{Algorithm, Case};
 use crate::emulate::Program;
 use crate::pairs::{self, Pair};
 use crate::processor::Processor;
@@ -27,7 +27,7 @@ pub fn on_m7() -> Result<String> {
 }
 
 pub fn on_m55() -> Result<String> {
-    compare(Processor::M55, None)
+    compare(Processor::M55, Some(Backend::ArmDsp))
 }
 
 pub fn on_riscv32() -> Result<String> {
@@ -95,6 +95,24 @@ fn compare(processor: Processor, tuned: Option<Backend>) -> Result<String> {
         "{compared} of {} maps fit ({real}); {backend} equals the desktop's {}",
         cases.len(),
         desktop.join(" and ")
+    ))
+}
+
+/// The papers' models design their filters in floating point, and must still agree.
+pub fn of_published_models() -> Result<String> {
+    let pair = pairs::blocks(1, 24, 16, -3..=4);
+    let models = Algorithm::all().filter(|a| !matches!(a, Algorithm::Hybrid(_)));
+    let cases = Vec::from_iter(models.map(|model| Case::new(pair.clone(), -3..=4, model)));
+    for processor in [Processor::M4, Processor::M55] {
+        let (outcomes, _) = Program::build(processor, &cases[0])?.run(&cases)?;
+        for (case, outcome) in cases.iter().zip(outcomes) {
+            let same = outcome.result == Some(case.expected_result()?);
+            ensure!(same, "{case} differs on the {}", processor.name());
+        }
+    }
+    Ok(format!(
+        "{} models on the m4 and m55 equal the desktop's",
+        cases.len()
     ))
 }
 

@@ -2,7 +2,6 @@
 
 use std::io::{self, Read, Write};
 use std::os::unix::net::UnixStream;
-use std::process::Command;
 use std::time::Duration;
 
 use horopter::device::{Device, Settings};
@@ -20,16 +19,12 @@ const TIMEOUT_SECONDS: u64 = 60;
 
 /// The command itself, as a user would run it.
 pub fn f405_passes_verify() -> Result<String> {
-    let mut cargo = Command::new("cargo");
-    cargo.current_dir(tools::firmware(".."));
-    tools::run(cargo.args(["build", "--quiet", "--workspace", "--bin", "horopter"]))?;
-    let horopter = std::env::current_exe()?.with_file_name("horopter");
-
+    let mut horopter = tools::horopter()?;
     let folder = tempfile::tempdir()?;
     let socket = folder.path().join("uart");
     let _board = Board::start(&socket)?;
     let report = tools::output(
-        Command::new(horopter)
+        horopter
             .args(["device", "verify", "--json", "--port"])
             .arg(&socket)
             .args(["--timeout", &TIMEOUT_SECONDS.to_string()]),

@@ -4,36 +4,62 @@ use horopter::{Numeric, Preset};
 use horopter_core::{Config, Fixed};
 
 use super::ensure;
-use crate::case::Case;
+use crate::case::{Case, NUMERICS};
 use crate::elf::{self, Symbols};
 use crate::emulate::Program;
 use crate::processor::Processor;
-use crate::{Result, pairs};
+use crate::{Result, pairs, tools};
 
 const KIB: usize = 1024;
-
-/// What `horopter plan` allows for the stack.
-const PLANNED_STACK_BYTES: usize = 4 * KIB;
 
 fn small_rig(preset: Preset) -> Case {
     Case::hybrid(pairs::blocks(1, 128, 96, 0..=31), 0..=31, preset)
 }
 
 pub fn memory() -> Result<String> {
-    let cases = [Preset::Balanced, Preset::Fast, Preset::Accurate].map(small_rig);
-    let (outcomes, _) = Program::build(Processor::M4, &cases[0])?.run(&cases)?;
-    ensure!(outcomes.iter().all(|o| o.result.is_some()), "not all ran");
+    let case = [small_rig(Preset::Balanced)];
+    let (outcomes, _) = Program::build(Processor::M4, &case[0])?.run(&case)?;
+    ensure!(outcomes[0].result.is_some(), "it did not run");
     let small = (outcomes[0].report.workspace_bytes + outcomes[0].report.stack_bytes) as usize;
-    let stack = outcomes[2].report.stack_bytes as usize;
     let large = Config::new(320, 240, 0..=63)?.workspace_bytes::<Fixed>();
     let finding = format!(
         "balanced takes {small} bytes with its stack at 128x96x32 (limit 32 KiB), and {large} of \
-         workspace at 320x240x64 (128 KiB); the deepest stack is {stack} (4 KiB)"
+         workspace at 320x240x64 (limit 128 KiB)"
     );
-    ensure!(
-        small <= 32 * KIB && large <= 128 * KIB && stack <= PLANNED_STACK_BYTES,
-        "{finding}"
-    );
+    ensure!(small <= 32 * KIB && large <= 128 * KIB, "{finding}");
+    Ok(finding)
+}
+
+/// `horopter plan` promises one figure for every core, preset and arithmetic.
+pub fn stack() -> Result<String> {
+    let plan = ["plan", "--size", "8x8", "--max-disparity", "7", "--json"];
+    let plan: serde_json::Value =
+        serde_json::from_str(&tools::output(tools::horopter()?.args(plan))?)?;
+    let allowed = plan["stack_bytes"]
+        .as_u64()
+        .ok_or("the plan has no stack")?;
+    let (pair, mut deepest) = (pairs::blocks(1, 8, 8, 0..=3), 0);
+    for processor in [Processor::M0, Processor::M4, Processor::M55] {
+        for &numeric in NUMERICS {
+            let case = |&preset| Case {
+                numeric,
+                ..Case::hybrid(pair.clone(), 0..=3, preset)
+            };
+            let cases = Vec::from_iter(Preset::ALL.iter().map(case));
+            let (outcomes, _) = Program::build(processor, &cases[0])?.run(&cases)?;
+            ensure!(
+                outcomes[0].result.is_some(),
+                "nothing fits the {}",
+                processor.name()
+            );
+            deepest = outcomes
+                .iter()
+                .map(|o| o.report.stack_bytes)
+                .fold(deepest, u32::max);
+        }
+    }
+    let finding = format!("the deepest is {deepest} bytes, and `horopter plan` allows {allowed}");
+    ensure!(u64::from(deepest) <= allowed, "{finding}");
     Ok(finding)
 }
 
