@@ -36,8 +36,8 @@ use crate::{Error, Result};
 /// The most time steps in one presentation.
 const MAX_STEPS: usize = 100_000;
 
-/// The widest field or pool, as a standard deviation in pixels.
-const MAX_SIGMA: f64 = 128.0;
+/// The widest pool, as a standard deviation in pixels.
+const MAX_POOLING: f64 = 128.0;
 
 /// A model cell of the primary visual cortex.
 ///
@@ -185,8 +185,7 @@ impl Cell {
             )));
         }
         self.gabor().check()?;
-        within("cell's sigma", self.sigma, MAX_SIGMA)?;
-        within("pool's sigma", self.pooling, MAX_SIGMA)?;
+        within("pool's sigma", self.pooling, MAX_POOLING)?;
         bounded("cell's phase", &[self.phase, self.phase_shift])?;
         bounded("position shift", &[self.position_shift])?;
         within("threshold", self.threshold, 2.0)?;

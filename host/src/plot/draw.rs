@@ -74,7 +74,7 @@ fn draw_panel(panel: &Panel, area: &Area) -> Drawn {
         .margin(8 * PX)
         .margin_right(14 * PX)
         .x_label_area_size(40 * PX)
-        .y_label_area_size(58 * PX)
+        .y_label_area_size(66 * PX)
         .build_cartesian_2d(x, y_sign * y.start..y_sign * y.end)?;
     if let Some(heat) = &panel.heat {
         fill(&chart, heat.scale, |across, up| {

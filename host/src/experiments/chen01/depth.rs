@@ -87,12 +87,6 @@ pub(super) const FIG5: Experiment = Experiment {
             accept: Accept::AtLeast(80.0),
         },
         Claim {
-            id: "chen01-fig5-symmetry",
-            measure: "pooled cell's (leftward - rightward) / (leftward + rightward), dynamic dots",
-            published: Value(0.0),
-            accept: Accept::Between(-0.1, 0.1),
-        },
-        Claim {
             id: "chen01-fig5a",
             measure: "correlation between the simple cell's curves for different dynamic dots",
             published: Words("very different"),
@@ -140,7 +134,11 @@ fn bar(disparity: f64) -> Stimulus {
 /// greatest linear response along any.
 fn curve(mut cell: Cell, threshold: f64, stimulus: Stimulus, frames: usize) -> Result<Vec<f64>> {
     let paths = (0..12).map(|hour| along_path(stimulus, f64::from(hour) * PATH_STEP, frames));
-    let paths: Vec<Stimulus> = paths.collect::<Result<_>>()?;
+    let mut paths: Vec<Stimulus> = paths.collect::<Result<_>>()?;
+    // Dynamic dots have no direction: only their disparity follows the path.
+    for path in paths.iter_mut().filter(|path| path.refresh > 0) {
+        (path.position, path.velocity) = ([0.0; 2], [0.0; 2]);
+    }
     for path in paths.iter().filter(|_| threshold > 0.0) {
         let linear = cell.linear_response(path, frames)?;
         cell.threshold = cell.threshold.max(threshold * greatest(&linear));
@@ -262,15 +260,6 @@ fn dots_in_depth(run: &Run) -> Result<Outcome> {
         }
     }
     let (moving, dynamic) = curves.split_at(cells.len());
-    let total = |curves: &[Vec<f64>], hours: &[usize]| {
-        mean(
-            curves
-                .iter()
-                .flat_map(|curve| hours.iter().map(|&hour| curve[hour])),
-        )
-    };
-    let [leftward, rightward] =
-        [[4, 5, 6, 7, 8], [2, 1, 0, 11, 10]].map(|hours| total(&dynamic[2], &hours));
     let mean_area = |curves: &[Vec<f64>]| mean(curves.iter().map(|curve| area(curve)));
     Ok(Outcome {
         measured: vec![
@@ -280,7 +269,6 @@ fn dots_in_depth(run: &Run) -> Result<Outcome> {
                     .flatten()
                     .map(|curve| peak_path(curve) == 180.0),
             ),
-            (leftward - rightward) / (leftward + rightward),
             agreement(&dynamic[0]),
             agreement(&dynamic[2]),
             mean_area(&dynamic[2]) / mean_area(&moving[2]),
