@@ -111,7 +111,8 @@ pub struct Model {
     /// The standard deviation of spatial pooling, over the scale's `sigma`; 0 for none.
     pub pooling: f32,
     /// Whether pooling reads fields on every row. Otherwise they are 0.9 `sigma` apart, which
-    /// loses next to nothing, since energy varies no faster than the envelope.
+    /// changes little, since energy varies no faster than the envelope, except where the top or
+    /// bottom edge cuts the window.
     pub every_row: bool,
     /// Whether filters are blind to mean luminance. This stands in for subtracting each image's
     /// mean, which a stream does not know in time.
