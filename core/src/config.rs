@@ -8,12 +8,13 @@ use crate::{Disparity, Error, Number};
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Preset {
-    /// Matches at half size.
+    /// Matches at half size, and pools the results at full size.
     Fast,
     /// Matches at half size, then at full size among the likeliest shifts.
     #[default]
     Balanced,
-    /// As `Balanced`, with support from the rows below as well.
+    /// As `Balanced`, with twice the candidates and support from the rows below. It needs about ten
+    /// times the memory.
     Accurate,
 }
 

@@ -1,4 +1,24 @@
 //! Depth from two cameras by the binocular energy model, without `std` or an allocator.
+//!
+//! Start with [`Matcher`]: give it a [`Config`] and a workspace, push the rows of a rectified pair
+//! as the cameras deliver them, and take disparity rows out a fixed number of rows later.
+//!
+//! | To | Use |
+//! |---|---|
+//! | turn sensor rows into grey | [`raw`] |
+//! | rectify, and correct drift | [`Rectifier`], [`Aligner`] |
+//! | match | [`Matcher`], or a published decoder: [`Model`] |
+//! | get metres and obstacles | [`Triangulator`], [`Obstacles`] |
+//! | build another model | [`Gabor`], [`Binocular`], [`Pool`], [`temporal`] |
+//!
+//! Each computes in [`Fixed`], which gives the same bits on every processor, or in [`Float`].
+//! Disparity is `x_left - x_right`, in pixels of the left view, and may be negative.
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `defmt` | `defmt::Format` for errors and settings |
+//! | `dsp` | the DSP back end on Armv8-M, where it is optional |
+//! | `link` | the serial protocol |
 
 #![cfg_attr(not(test), no_std)]
 

@@ -167,14 +167,14 @@ fn a_plane_is_found_up_to_the_edge_of_the_right_view() {
     for &preset in Preset::ALL {
         let pair = Pair::plane((101, 37), 0..=62, preset, 10);
         for map in [pair.map(), pair.whole::<Float>(Backend::Portable)] {
-            // Where a filter overhangs a view, phase is unreliable but the shift, even at half size,
-            // still holds.
+            // Where a filter overhangs a view, phase is unreliable.
             let share = pair.share(&map, 12..98, 10.0);
             assert!(share > 0.99, "{preset:?}: {share}");
-            for x in [11, 100] {
+            // The shift still holds, but for the last half-size pixel and the odd column.
+            for x in [11, if preset == Preset::Fast { 97 } else { 100 }] {
                 let column = map.iter().skip(x).step_by(101);
                 assert!(
-                    column.filter(|pixel| (pixel.0 - 10.0).abs() < 2.0).count() >= 33,
+                    column.filter(|pixel| (pixel.0 - 10.0).abs() < 1.5).count() >= 33,
                     "{preset:?}: {x}"
                 );
             }
