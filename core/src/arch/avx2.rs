@@ -82,6 +82,14 @@ impl Lanes for Avx2 {
     }
 
     #[inline(always)]
+    fn half(self, vector: __m128i) -> __m128i {
+        with!(
+            self,
+            _mm_and_si128(_mm_srli_epi16::<1>(vector), _mm_set1_epi8(0x7f))
+        )
+    }
+
+    #[inline(always)]
     fn max(self, a: __m128i, b: __m128i) -> __m128i {
         with!(self, _mm_max_epu8(a, b))
     }

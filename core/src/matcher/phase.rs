@@ -9,8 +9,11 @@ use core::hint::select_unpredictable;
 
 use super::level::Pooled;
 use super::population::Responses;
-use super::tuning::{FREQUENCY_FLOOR, GREATEST_RESIDUAL, TILE_WIDTH};
+use super::tuning::{FREQUENCY_FLOOR, GREATEST_RESIDUAL};
 use crate::arch::{Lanes, SUBPIXELS, Scalar, Winner};
+
+/// Pixels that a wide back end gathers at a time.
+const BATCH: usize = 128;
 
 /// A shift plus its residual, given the right pixels around the match.
 #[inline(always)]
@@ -63,8 +66,6 @@ fn refine<L: Lanes<Number = N>, N: Scalar>(
 }
 
 /// Refines each winning shift, and keeps it within `limits`, in subpixels.
-///
-/// The slices are padded to whole tiles.
 #[inline(never)]
 pub fn row<L: Lanes<Number = N>, N: Scalar>(
     lanes: L,
@@ -107,29 +108,23 @@ pub fn row<L: Lanes<Number = N>, N: Scalar>(
                 return;
             }
             // Gathering first leaves a loop that vectorises.
-            let mut gathered = [[N::BLANK; TILE_WIDTH]; 3];
-            let tiles = left
-                .as_chunks::<TILE_WIDTH>()
-                .0
-                .iter()
-                .zip(winners.as_chunks::<TILE_WIDTH>().0);
-            for (tile, ((left, winners), estimates)) in tiles
-                .zip(estimates.as_chunks_mut::<TILE_WIDTH>().0)
-                .enumerate()
+            let mut gathered = [[N::BLANK; BATCH]; 3];
+            let batches = left.chunks(BATCH).zip(winners.chunks(BATCH));
+            for (batch, ((left, winners), estimates)) in
+                batches.zip(estimates.chunks_mut(BATCH)).enumerate()
             {
-                for (x, winner) in winners.iter().enumerate() {
-                    let right = around(tile * TILE_WIDTH + x, winner.shift);
-                    (gathered[0][x], gathered[1][x], gathered[2][x]) =
-                        (right[0], right[1], right[2]);
+                let [before, at, after] = &mut gathered;
+                for (x, winner) in winners.iter().enumerate().take(BATCH) {
+                    let right = around(batch * BATCH + x, winner.shift);
+                    (before[x], at[x], after[x]) = (right[0], right[1], right[2]);
                 }
-                for x in 0..TILE_WIDTH {
-                    estimates[x] = refine(
-                        lanes,
-                        left[x],
-                        [gathered[0][x], gathered[1][x], gathered[2][x]],
-                        winners[x].shift,
-                        limits,
-                    );
+                let right = before.iter().zip(&*at).zip(&*after);
+                for ((estimate, (&left, winner)), ((&before, &at), &after)) in estimates
+                    .iter_mut()
+                    .zip(left.iter().zip(winners))
+                    .zip(right)
+                {
+                    *estimate = refine(lanes, left, [before, at, after], winner.shift, limits);
                 }
             }
         },

@@ -71,13 +71,9 @@ pub fn weigh<L: Lanes<Number = N>, N: Scalar>(
         }
     }
     for (x, ((winner, &left), weight)) in winners.iter().zip(left).zip(weights).enumerate() {
-        *weight = match claims.get(x.wrapping_sub(winner.shift as usize)) {
-            Some(&claim) if left != N::BLANK => {
-                let unopposed = (x as u32 + 1).wrapping_sub(claim & 0xffff) <= 2;
-                let vote = (winner.lead + LEAST_VOTE).min(GREATEST_VOTE);
-                select_unpredictable(unopposed, vote, 0)
-            }
-            _ => 0,
-        };
+        let claim = claims.get(x.wrapping_sub(winner.shift as usize));
+        let unopposed = claim.is_some_and(|claim| (x as u32 + 1).wrapping_sub(claim & 0xffff) <= 2);
+        let vote = (winner.lead + LEAST_VOTE).min(GREATEST_VOTE);
+        *weight = select_unpredictable(unopposed & (left != N::BLANK), vote, 0);
     }
 }
