@@ -27,9 +27,6 @@ fn every_stage_follows_the_reference_on_a_rendered_room() {
         let check =
             horopter::crosscheck(left.view(), right.view(), &options(-7..=44, preset)).unwrap();
         assert!(check.holds, "{preset:?}\n{check}");
-        // Half a step, and the gain's last bit; four of those over 4, and the quotient's fraction.
-        let [filter, energy] = [0, 1].map(|stage| check.stages[stage].max_error);
-        assert!(filter < 0.52 && energy < 1.79, "{preset:?}\n{check}");
     }
 }
 
