@@ -8,7 +8,8 @@ use horopter_core::temporal::GammaCosine;
 use horopter_core::{Fixed, Float, Image, Number, Real};
 use ndarray::{Array1, aview1};
 
-const SIDE: usize = 61;
+/// Small enough that the core takes its mean luminance over the whole image.
+const SIDE: usize = 39;
 
 fn agrees_with_the_reference<N: Number>(population: Population) {
     let mut stimulus = Stimulus::new(SIDE, SIDE, Pattern::NOISE);
@@ -24,13 +25,25 @@ fn agrees_with_the_reference<N: Number>(population: Population) {
     decoder
         .encode(views[0], views[1], point, &mut activity)
         .unwrap();
-    assert_eq!(decoder.decode(&activity).unwrap().disparity, Some((-3, 1)));
 
-    let [left, right] = [&left, &right].map(|view| view.mapv(|pixel| f64::from(pixel) - 128.0));
+    let [left, right] = [&left, &right].map(|view| {
+        let view = view.mapv(f64::from);
+        &view - view.mean().unwrap().round()
+    });
     let exact = population_activity(&population, left.view(), right.view(), point);
     let errors = Array1::from_iter(activity.iter().map(|value| f64::from(value.to_f32()))) - &exact;
     let rms = errors.pow2().mean().unwrap().sqrt();
     assert!(rms < 0.02 && errors.mean().unwrap().abs() < 0.002, "{rms}");
+
+    let templates = population_templates(&population);
+    let score = |index: usize| pearson(exact.view(), templates.row(index));
+    let best = (0..population.templates()).max_by(|&a, &b| score(a).total_cmp(&score(b)));
+    let (x, y) = decoder.decode(&activity).unwrap().disparity.unwrap();
+    let (reach_x, reach_y) = (i32::from(population.reach_x), i32::from(population.reach_y));
+    assert_eq!(
+        best,
+        Some(((y + reach_y) * (2 * reach_x + 1) + x + reach_x) as usize)
+    );
 
     let spikes = spike_counts(exact, 8.0, 0);
     let counts: Vec<N::Value> = spikes
@@ -38,10 +51,7 @@ fn agrees_with_the_reference<N: Number>(population: Population) {
         .map(|&count| Real::from_int(count as i32))
         .collect();
     let scores = decoder.decode(&counts).unwrap().scores;
-    for (score, template) in scores
-        .iter()
-        .zip(population_templates(&population).outer_iter())
-    {
+    for (score, template) in scores.iter().zip(templates.outer_iter()) {
         assert!((f64::from(score.to_f32()) - pearson(aview1(&spikes), template)).abs() < 0.001);
     }
 }
