@@ -183,6 +183,15 @@ fn a_plane_is_found_up_to_the_edge_of_the_right_view() {
 }
 
 #[test]
+fn fine_texture_at_an_odd_disparity_still_matches_at_half_size() {
+    let pair = Pair::plane((160, 60), 0..=63, Preset::Fast, 21);
+    let map = pair.map();
+    let visible = map.chunks(160).flat_map(|row| &row[24..]);
+    let wrong = visible.filter(|pixel| (pixel.0 - 21.0).abs() > 1.0).count();
+    assert!(wrong < 136 * 60 / 8, "{wrong}");
+}
+
+#[test]
 fn negative_range_finds_toed_in_plane() {
     for &preset in Preset::ALL {
         let pair = Pair::plane((90, 30), -21..=-3, preset, -14);

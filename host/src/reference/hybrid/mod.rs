@@ -38,13 +38,18 @@ fn sweep_start(y: usize, band: usize, height: usize) -> usize {
     ((y / band + 2) * band).min(height) - 1
 }
 
-/// Means of 2x2 patches, from the middle two of every `rows` rows, rounded to grey levels.
+/// Means weighted 1, 3, 3, 1 along the middle two of every `rows` rows, rounded to grey levels.
 fn halve(view: ArrayView2<'_, u8>, rows: usize) -> Array2<u8> {
     let (height, width) = view.dim();
-    let at = |y: usize, x: usize| f64::from(view[[y.min(height - 1), x.min(width - 1)]]);
+    // Columns count from 1 here, so that the first tap may lie before the image.
+    let at = |y: usize, x: usize| f64::from(view[[y.min(height - 1), x.clamp(1, width) - 1]]);
     Array2::from_shape_fn((height.div_ceil(rows), width.div_ceil(2)), |(y, x)| {
         let (y, x) = (y * rows + rows / 2 - 1, 2 * x);
-        ((at(y, x) + at(y, x + 1) + at(y + 1, x) + at(y + 1, x + 1)) / 4.0).round() as u8
+        let taps = [1.0, 3.0, 3.0, 1.0].into_iter().zip(x..);
+        let sum: f64 = taps
+            .map(|(weight, x)| weight * (at(y, x) + at(y + 1, x)))
+            .sum();
+        (sum / 16.0).round() as u8
     })
 }
 
