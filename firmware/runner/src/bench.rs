@@ -53,6 +53,7 @@ pub fn run(args: &Args) -> Result {
     let mut costs = Vec::new();
     for &processor in Processor::CORTEX_M {
         for algorithm in Algorithm::all().filter(|a| args.selects(processor.name(), a.name())) {
+            eprintln!("Measuring {} on the {}", algorithm.name(), processor.name());
             for &numeric in NUMERICS {
                 costs.extend(measure(processor, algorithm, numeric)?);
             }
