@@ -28,6 +28,9 @@
 // A matcher. It lives in its workspace, and needs no freeing.
 typedef struct horopter_matcher horopter_matcher;
 
+// A rectifier. It lives in its workspace, and needs no freeing.
+typedef struct horopter_rectifier horopter_rectifier;
+
 // What a call returns. Errors are negative, and leave the matcher as it was.
 typedef int32_t horopter_status;
 
@@ -54,6 +57,17 @@ typedef struct horopter_row {
   // For each pixel, from 1 (a guess) to 255 (certain); 0 where there is no match.
   const uint8_t *confidence;
 } horopter_row;
+
+// A rectified row of both views. It lies in the workspace, and lasts until the next call on its
+// rectifier.
+typedef struct horopter_rectified_row {
+  // Which row, from the top.
+  size_t y;
+  // The left view's RIG_WIDTH pixels.
+  const uint8_t *left;
+  // The right view's RIG_WIDTH pixels.
+  const uint8_t *right;
+} horopter_rectified_row;
 
 // Done, and there is no row to take.
 #define HOROPTER_OK 0
@@ -84,6 +98,9 @@ typedef struct horopter_row {
 
 // An error that has no code of its own.
 #define HOROPTER_ERROR_OTHER -8
+
+// The rectification tables are corrupt, of another version, or not a pair.
+#define HOROPTER_ERROR_TABLE -9
 
 #ifdef __cplusplus
 extern "C" {
@@ -127,6 +144,38 @@ horopter_status horopter_reset(struct horopter_matcher *matcher);
 
 // A few words for a status, in a string that lasts for ever.
 const char *horopter_status_text(horopter_status status);
+
+// Makes a rectifier in `workspace`, and sets `*rectifier` to it, or to null on an error. Pass
+// `rig_left` and `rig_right`, each with its `sizeof`, and RIG_RECTIFIER_BYTES +
+// HOROPTER_STATE_BYTES of workspace.
+//
+// # Safety
+//
+// The tables must be readable and the workspace writable, and all left alone for as long as the
+// rectifier is used.
+horopter_status horopter_rectifier_init(const int16_t *left,
+                                        size_t left_bytes,
+                                        const int16_t *right,
+                                        size_t right_bytes,
+                                        void *workspace,
+                                        size_t bytes,
+                                        struct horopter_rectifier **rectifier);
+
+// Takes row `y` of both cameras. Row 0 starts a frame at any time. Pull until HOROPTER_OK before
+// pushing the next.
+//
+// # Safety
+//
+// `left` and `right` must each have `length` readable bytes, of which a camera's width are used.
+horopter_status horopter_rectifier_push(struct horopter_rectifier *rectifier,
+                                        size_t y,
+                                        const uint8_t *left,
+                                        const uint8_t *right,
+                                        size_t length);
+
+// If a rectified row is ready, fills `*row` and returns HOROPTER_ROW.
+horopter_status horopter_rectifier_pull(struct horopter_rectifier *rectifier,
+                                        struct horopter_rectified_row *row);
 
 #ifdef __cplusplus
 }  // extern "C"

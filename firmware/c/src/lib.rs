@@ -2,6 +2,8 @@
 
 #![cfg_attr(target_os = "none", no_std)]
 
+mod rectify;
+
 use core::ffi::{c_char, c_void};
 use core::mem::MaybeUninit;
 use core::{ptr, slice};
@@ -30,6 +32,8 @@ pub const HOROPTER_ERROR_LENGTH: Status = -6;
 pub const HOROPTER_ERROR_ROW_ORDER: Status = -7;
 /// An error that has no code of its own.
 pub const HOROPTER_ERROR_OTHER: Status = -8;
+/// The rectification tables are corrupt, of another version, or not a pair.
+pub const HOROPTER_ERROR_TABLE: Status = -9;
 
 /// The cheapest preset.
 pub const HOROPTER_FAST: u32 = 0;
@@ -48,7 +52,6 @@ pub const HOROPTER_STATE_BYTES: usize = 1024;
 const _: () = {
     assert!(Disparity::NO_MATCH.to_bits() == HOROPTER_NO_MATCH);
     assert!(Disparity::from_bits(HOROPTER_DISPARITY_SCALE).to_f32() == 1.0);
-    assert!(size_of::<Matcher>() + align_of::<Matcher>() <= HOROPTER_STATE_BYTES);
 };
 
 /// What to match.
@@ -120,23 +123,14 @@ pub unsafe extern "C" fn horopter_init(
     status(|| {
         let matcher = required(matcher)?.write(ptr::null_mut());
         let config = checked(config)?;
-        let start = required(ptr::NonNull::new(workspace))?
-            .cast::<u8>()
-            .as_ptr();
         let needed = config.workspace_bytes::<Fixed>();
-        if bytes.checked_sub(HOROPTER_STATE_BYTES) < Some(needed) {
-            return Err(HOROPTER_ERROR_WORKSPACE);
-        }
-        // SAFETY: the caller lends these bytes for the matcher's life, and they are zeroed before
-        // Rust sees them. The first HOROPTER_STATE_BYTES hold a `Matcher` at any alignment.
-        unsafe {
-            let rest = start.add(HOROPTER_STATE_BYTES);
-            rest.write_bytes(0, needed);
-            let rest = slice::from_raw_parts_mut(rest, needed);
-            let new = horopter_core::Matcher::new(config, rest).map_err(code)?;
-            *matcher = start.add(start.align_offset(align_of::<Matcher>())).cast();
-            matcher.write(Matcher(new));
-        }
+        let make = |rest| {
+            Ok(Matcher(
+                horopter_core::Matcher::new(config, rest).map_err(code)?,
+            ))
+        };
+        // SAFETY: the caller lends the workspace for the matcher's life.
+        *matcher = unsafe { place(workspace, bytes, needed, make) }?;
         Ok(HOROPTER_OK)
     })
 }
@@ -204,9 +198,40 @@ pub extern "C" fn horopter_status_text(status: Status) -> *const c_char {
         HOROPTER_ERROR_WORKSPACE => c"the workspace is too small",
         HOROPTER_ERROR_LENGTH => c"a row is too short",
         HOROPTER_ERROR_ROW_ORDER => c"rows are out of order",
+        HOROPTER_ERROR_TABLE => c"the rectification tables are unusable",
         _ => c"unknown error",
     };
     text.as_ptr()
+}
+
+/// Puts at the start of a workspace the state that `make` builds on the `needed` bytes after it.
+///
+/// # Safety
+///
+/// `workspace` must be null, or have `bytes` that are writable and lent for the state's life.
+unsafe fn place<T>(
+    workspace: *mut c_void,
+    bytes: usize,
+    needed: usize,
+    make: impl FnOnce(&'static mut [u8]) -> Result<T, Status>,
+) -> Result<*mut T, Status> {
+    const { assert!(size_of::<T>() + align_of::<T>() <= HOROPTER_STATE_BYTES) };
+    let start = required(ptr::NonNull::new(workspace))?
+        .cast::<u8>()
+        .as_ptr();
+    if bytes.checked_sub(HOROPTER_STATE_BYTES) < Some(needed) {
+        return Err(HOROPTER_ERROR_WORKSPACE);
+    }
+    // SAFETY: the bytes are lent, and they are zeroed before Rust sees them. The first
+    // HOROPTER_STATE_BYTES hold a `T` at any alignment.
+    unsafe {
+        let rest = start.add(HOROPTER_STATE_BYTES);
+        rest.write_bytes(0, needed);
+        let new = make(slice::from_raw_parts_mut(rest, needed))?;
+        let state = start.add(start.align_offset(align_of::<T>())).cast::<T>();
+        state.write(new);
+        Ok(state)
+    }
 }
 
 fn status(call: impl FnOnce() -> Result<Status, Status>) -> Status {

@@ -5,6 +5,7 @@ use std::path::Path;
 use std::process::Command;
 
 use horopter::ndarray::{Axis, concatenate};
+use horopter::rig::{Alignment, Language, Rectification};
 use horopter::{Backend, Preset};
 
 use super::ensure;
@@ -57,6 +58,18 @@ pub fn bad_arguments_are_refused() -> Result<String> {
     Ok("null pointers, short buffers, bad settings and rows out of order".into())
 }
 
+pub fn rectifier_follows_its_tables() -> Result<String> {
+    let folder = tempfile::tempdir()?;
+    let lowered = Alignment::new(2.0, 0.0, 0.0, 0.0);
+    let rectification = Rectification::identity(24, 20)?.aligned(lowered)?;
+    fs::write(
+        folder.path().join("rig.h"),
+        rectification.to_source(Language::C),
+    )?;
+    compile_and_run("tests/rectifier.c", folder.path())?;
+    Ok("generated tables compile and rectify, and bad arguments are refused".into())
+}
+
 fn compile_and_run(source: &str, folder: &Path) -> Result {
     let built = elf::build(Processor::M4.target(), &["--package", "horopter-c"])?;
     let elf = folder.join("program.elf");
@@ -78,6 +91,8 @@ fn compile_and_run(source: &str, folder: &Path) -> Result {
                 "-mfloat-abi=hard",
                 "-mfpu=fpv4-sp-d16",
             ])
+            .arg("-I")
+            .arg(folder)
             .args(["--specs=rdimon.specs", source, "example/startup.c"])
             .arg(built.join("libhoropter.a"))
             .arg("-Wl,--gc-sections,-z,noexecstack,--section-start=.vectors=0,-u,vectors")

@@ -28,6 +28,7 @@ const CHECKS: &[(&str, Check)] = &[
     ("c-header", c_library::header_is_current),
     ("c-example", c_library::example_equals_rust),
     ("c-refusals", c_library::bad_arguments_are_refused),
+    ("c-rectifier", c_library::rectifier_follows_its_tables),
     ("board-verify", boards::f405_passes_verify),
     ("board-faults", boards::f405_recovers_and_keeps_time),
     ("board-hardware", boards::hardware_builds_link),
