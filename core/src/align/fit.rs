@@ -24,8 +24,9 @@ const RIDGE: f32 = 1e-3;
 
 /// A misalignment of less than this many pixels RMS costs less than resampling does.
 const LEAST_WORTH_CORRECTING: f32 = 0.1;
-/// It must also be this many standard errors.
-const LEAST_SIGNIFICANCE: f32 = 3.0;
+/// It must also be this many standard errors: patches along one depth edge err alike, so the
+/// standard error is optimistic.
+const LEAST_SIGNIFICANCE: f32 = 6.0;
 
 /// How far down the right view shows each point, compared with the left view:
 /// `offset + roll * x + (scale + keystone * x) * y` pixels, at (`x`, `y`) from the right view's centre.

@@ -132,6 +132,16 @@ fn a_rig_corrects_its_drift_from_one_band_a_frame() {
 }
 
 #[test]
+fn a_small_rig_needs_under_24_kb_at_any_height() {
+    let bytes = |height| Aligner::workspace_bytes(&Config::new(128, height, 0..=31).unwrap(), 2);
+    assert!(
+        bytes(96) < 24 * 1024 && bytes(96) == bytes(9600),
+        "{}",
+        bytes(96)
+    );
+}
+
+#[test]
 fn bands_that_do_not_fit_the_frame_are_refused() {
     let pixels = [0; WIDTH * 30];
     with_aligner(1, |aligner| {

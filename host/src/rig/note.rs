@@ -46,12 +46,13 @@ impl fmt::Display for Note {
             Self::Aligned(found) => write!(
                 f,
                 "aligned the right view: vertical offset {:+.2} px, roll {:+.3} degrees, \
-                 scale {:+.2} %, keystone {:+.2} % per 100 px ({:.2} px RMS, from {} patches)",
+                 scale {:+.2} %, keystone {:+.2} % per 100 px ({:.2} px RMS, give or take {:.2}, from {} patches)",
                 found.alignment.offset,
                 found.alignment.roll.to_degrees(),
                 100.0 * found.alignment.scale,
                 1e4 * found.alignment.keystone,
                 found.rms,
+                found.uncertainty,
                 found.patches
             ),
             Self::RangeFound(range) => write!(

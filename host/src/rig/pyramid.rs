@@ -17,8 +17,10 @@ const SURVEY_PIXELS: usize = 320 * 240;
 /// Alignment is refined at no level with more pixels than this.
 const ALIGNMENT_PIXELS: usize = 1920 * 1200;
 
-/// Rows searched up and down when nothing is known, and after a coarser level's estimate.
-const FIRST_REACH: usize = 6;
+/// Rows searched up and down when nothing is known; when that fails, as it may on a repeating
+/// pattern; and after an earlier estimate.
+const WIDE_REACH: usize = 6;
+const NARROW_REACH: usize = 3;
 const REFINING_REACH: usize = 1;
 
 /// A pair at successive halves of its size, from the coarsest.
@@ -57,9 +59,12 @@ impl Pyramid {
         let half = level.left.ncols() as i32 * level.factor / 2;
         let widest = also[0].unwrap_or(0).min(-half)..=also[1].unwrap_or(0).max(half);
 
+        let likely = also[0].unwrap_or(0)..=also[1].unwrap_or(half);
+        let likely = if likely.is_empty() { &widest } else { &likely };
+
         let mut found = None;
         for level in coarse.iter().filter(|_| align) {
-            found = level.refine(found, &widest)?;
+            found = level.refine(found, &widest, likely)?;
         }
         let right = level.aligned_right(found.map(|found| found.alignment))?;
         let (left, shifts) = (level.left.view(), level.shifts(&widest));
@@ -69,7 +74,7 @@ impl Pyramid {
             .iter()
             .filter(|l| align && l.left.len() <= ALIGNMENT_PIXELS)
         {
-            found = level.refine(found, &range)?;
+            found = level.refine(found, &range, &range)?;
         }
         Ok((scene, found))
     }
@@ -108,20 +113,23 @@ impl Level {
     fn refine(
         &self,
         coarser: Option<Misalignment>,
-        range: &RangeInclusive<i32>,
+        possible: &RangeInclusive<i32>,
+        likely: &RangeInclusive<i32>,
     ) -> Result<Option<Misalignment>> {
-        let mut prior = coarser.map(|found| found.alignment);
-        if prior.is_none() {
-            prior = self.measure(None, range)?.map(|found| found.alignment);
-        }
-        let refined = match prior {
-            Some(_) => self.measure(prior, range)?,
-            None => return Ok(None),
+        let improve = |earlier: Misalignment, range| {
+            self.measure(Some(earlier.alignment), range, REFINING_REACH)
         };
-        match refined {
-            None => Ok(self.measure(None, range)?.or(coarser)),
-            found => Ok(found),
+        if let Some(coarser) = coarser
+            && let Some(found) = improve(coarser, possible)?
+        {
+            return Ok(Some(found));
         }
+        for (range, reach) in [(possible, WIDE_REACH), (likely, NARROW_REACH)] {
+            if let Some(first) = self.measure(None, range, reach)? {
+                return Ok(improve(first, range)?.or(Some(first)));
+            }
+        }
+        Ok(coarser)
     }
 
     /// Measures what is left after `prior`, and gives the whole, in full-size pixels.
@@ -129,9 +137,9 @@ impl Level {
         &self,
         prior: Option<Alignment>,
         range: &RangeInclusive<i32>,
+        reach: usize,
     ) -> Result<Option<Misalignment>> {
         let (height, width) = self.left.dim();
-        let reach = prior.map_or(FIRST_REACH, |_| REFINING_REACH);
         let config = Config::new(width, height, self.shifts(range))?;
         let mut workspace = vec![0; Aligner::workspace_bytes(&config, reach)];
         let mut aligner = Aligner::new(config, reach, &mut workspace)?;

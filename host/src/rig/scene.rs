@@ -13,6 +13,12 @@ const AGREEMENT: f32 = 1.0;
 const LEAST_PIXELS: usize = 48;
 const LEAST_SHARE: f32 = 0.002;
 
+/// It must also correlate this well between the views. A blank wall's noise, or a compressor's
+/// blocks, can be matched consistently at any disparity.
+const LEAST_CORRELATION: f32 = 0.65;
+/// The energy of a gradient that is only rounding, in grey levels squared.
+const ROUNDING_ENERGY: f32 = 1.0;
+
 /// The farthest share of the scene is ignored: a repeating pattern can make a false surface there.
 const DOUBTFUL_SHARE: f32 = 0.01;
 /// The range reaches beyond the surfaces found by this many of the survey's pixels and these shares
@@ -59,7 +65,9 @@ impl Scene {
         }
         let least = LEAST_PIXELS.max((LEAST_SHARE * left.len() as f32) as usize);
         let factor = factor as f32;
-        let surfaces = surfaces(map.disparity).filter(|surface| surface.len() >= least);
+        let surfaces = surfaces(map.disparity).filter(|surface| {
+            surface.len() >= least && correlation(surface, left, right) >= LEAST_CORRELATION
+        });
         let full_size = |([y, _], disparity): Pixel| (y as f32, disparity * factor);
         let mut points: Vec<_> = surfaces.flatten().map(full_size).collect();
         points.sort_by(|a, b| a.1.total_cmp(&b.1));
@@ -122,6 +130,23 @@ impl Scene {
 
 /// An index and its disparity.
 type Pixel = ([usize; 2], f32);
+
+/// The correlation between the views' horizontal gradients over a surface.
+fn correlation(surface: &[Pixel], left: ArrayView2<'_, u8>, right: ArrayView2<'_, u8>) -> f32 {
+    let gradient = |view: ArrayView2<'_, u8>, y: usize, x: usize| {
+        let at = |x: usize| f32::from(view[[y, x.min(view.ncols() - 1)]]);
+        at(x + 1) - at(x.saturating_sub(1))
+    };
+    let (mut cross, mut left_energy, mut right_energy) = (0.0, 0.0, 0.0);
+    for &([y, x], disparity) in surface {
+        let partner = (x as f32 - disparity).round() as usize;
+        let (left, right) = (gradient(left, y, x), gradient(right, y, partner));
+        cross += left * right;
+        left_energy += left * left + ROUNDING_ENERGY;
+        right_energy += right * right + ROUNDING_ENERGY;
+    }
+    cross / (left_energy * right_energy).sqrt()
+}
 
 /// The connected regions over which disparity varies smoothly.
 fn surfaces(mut map: Array2<f32>) -> impl Iterator<Item = Vec<Pixel>> {

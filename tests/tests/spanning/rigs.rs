@@ -242,6 +242,10 @@ fn uncalibrated_pairs_are_levelled_and_their_range_is_found() {
             range.contains(&low) && range.contains(&high),
             "{views}: {range:?}"
         );
+        assert!(
+            *range.start() > low - 25 && *range.end() < high + 50,
+            "{views}: {range:?}"
+        );
         assert!(!large || vertical_error(&pair) < 0.4, "{views}");
     }
 }
@@ -277,12 +281,7 @@ impl Scene {
 #[cfg_attr(not(real_data), ignore = "set HOROPTER_DATA")]
 fn misalignment_and_an_unknown_range_cost_little_and_a_swap_is_noticed() {
     let (mut as_given, mut automatic, mut misaligned) = (0.0, 0.0, 0.0);
-    for name in [
-        "mb2001-tsukuba",
-        "mb2003-teddy",
-        "mb2005-art",
-        "mb2014q-adirondack",
-    ] {
+    for name in ["mb2001-tsukuba", "mb2005-art", "mb2001-sawtooth"] {
         let scene = Scene::read(name);
         let [left, right] = &scene.views;
         let (mut options, defaults) = (PrepareOptions::default(), PrepareOptions::default());

@@ -101,8 +101,11 @@ fn yaml(text: &str) -> Result<Fields> {
     let mut anchors: HashMap<usize, String> = HashMap::new();
     let mut aliased_bytes = 0;
     for event in Parser::new_from_str(&text) {
-        let (event, _) =
-            event.map_err(|cause| Error::Invalid(format!("the YAML is malformed: {cause}")))?;
+        let (event, _) = event.map_err(|cause| {
+            Error::Invalid(format!(
+                "the YAML is malformed: {cause}; check for tabs, indentation and open brackets"
+            ))
+        })?;
         let (anchor, value) = match event {
             Event::MappingStart(..) | Event::SequenceStart(..)
                 if open.len() == Calibration::MAX_NESTING =>
