@@ -24,9 +24,10 @@ const RIDGE: f32 = 1e-3;
 
 /// A misalignment of less than this many pixels RMS costs less than resampling does.
 const LEAST_WORTH_CORRECTING: f32 = 0.1;
-/// It must also be this many standard errors: patches along one depth edge err alike, so the
-/// standard error is optimistic.
-const LEAST_SIGNIFICANCE: f32 = 6.0;
+/// It must also be this many standard errors, plus the second figure over the number of patches.
+/// Those along one depth edge err alike, which makes the standard error of a few optimistic.
+const LEAST_SIGNIFICANCE: f32 = 3.0;
+const FEW_PATCHES: f32 = 100.0;
 
 /// How far down the right view shows each point, compared with the left view:
 /// `offset + roll * x + (scale + keystone * x) * y` pixels, at (`x`, `y`) from the right view's centre.
@@ -126,7 +127,8 @@ pub struct Misalignment {
 impl Misalignment {
     /// Whether it is large enough to be worth correcting, and far beyond its uncertainty.
     pub fn is_clear(&self) -> bool {
-        self.rms > LEAST_WORTH_CORRECTING.max(LEAST_SIGNIFICANCE * self.uncertainty)
+        let significance = LEAST_SIGNIFICANCE + FEW_PATCHES / self.patches as f32;
+        self.rms > LEAST_WORTH_CORRECTING.max(significance * self.uncertainty)
     }
 }
 

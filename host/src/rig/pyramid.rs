@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use horopter_core::{Aligner, Alignment, Config, Disparity, Misalignment};
-use ndarray::{Array2, ArrayView2, Zip};
+use ndarray::{Array2, ArrayView2};
 
 use super::Rectification;
 use super::rectification::image;
@@ -82,16 +82,10 @@ impl Pyramid {
 
 impl Level {
     fn halved(&self) -> Option<Self> {
-        let halve = |view: &Array2<u8>| {
-            Zip::from(view.exact_chunks((2, 2)))
-                .map_collect(|block| (block.fold(2, |sum, &p| sum + u16::from(p)) / 4) as u8)
-                .as_standard_layout()
-                .into_owned()
-        };
         let (height, width) = self.left.dim();
         (width / 2 >= SMALLEST.0 && height / 2 >= SMALLEST.1).then(|| Self {
-            left: halve(&self.left),
-            right: halve(&self.right),
+            left: halve(self.left.view()),
+            right: halve(self.right.view()),
             factor: 2 * self.factor,
         })
     }
@@ -154,6 +148,20 @@ impl Level {
             found
         }))
     }
+}
+
+/// Halves a view through a binomial filter. A box would let fine texture alias, differently in the
+/// two views wherever the disparity is odd.
+fn halve(view: ArrayView2<'_, u8>) -> Array2<u8> {
+    let pass = |view: ArrayView2<'_, u8>| {
+        Array2::from_shape_fn((view.ncols() / 2, view.nrows()), |(x, y)| {
+            let at = |x: usize| u16::from(view[[y, x.min(view.ncols() - 1)]]);
+            let outer = at((2 * x).saturating_sub(1)) + at(2 * x + 2);
+            ((3 * (at(2 * x) + at(2 * x + 1)) + outer + 4) / 8) as u8
+        })
+    };
+    // Each pass halves the rows and transposes.
+    pass(pass(view).view())
 }
 
 /// The same misalignment in views that are `factor` times the size.

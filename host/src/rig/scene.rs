@@ -139,8 +139,12 @@ fn correlation(surface: &[Pixel], left: ArrayView2<'_, u8>, right: ArrayView2<'_
     };
     let (mut cross, mut left_energy, mut right_energy) = (0.0, 0.0, 0.0);
     for &([y, x], disparity) in surface {
-        let partner = (x as f32 - disparity).round() as usize;
-        let (left, right) = (gradient(left, y, x), gradient(right, y, partner));
+        let partner = (x as f32 - disparity).max(0.0);
+        let [before, after] = [0, 1].map(|i| gradient(right, y, partner as usize + i));
+        let (left, right) = (
+            gradient(left, y, x),
+            before + partner.fract() * (after - before),
+        );
         cross += left * right;
         left_energy += left * left + ROUNDING_ENERGY;
         right_energy += right * right + ROUNDING_ENERGY;

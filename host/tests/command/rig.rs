@@ -4,7 +4,9 @@ use std::fs;
 
 use horopter::formats;
 use horopter::ndarray::{Array2, s};
-use horopter::rig::{Calibration, CalibrationOptions};
+use horopter::rig::{Calibration, CalibrationOptions, Note, PrepareOptions, prepare};
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
 
 use crate::support::{Sandbox, plane, share_at};
 
@@ -78,6 +80,16 @@ fn the_range_is_found_whatever_its_sign_and_a_given_bound_is_kept() {
         );
         assert!(share_at(&sandbox.map("map.pfm"), disparity as f32) > 0.6);
     }
+}
+
+#[test]
+fn the_range_of_fine_dots_is_found_at_an_odd_disparity() {
+    let mut random = ChaCha8Rng::seed_from_u64(2);
+    let dots = Array2::from_shape_simple_fn((240, 407), || random.random::<u8>());
+    let (left, right) = (dots.slice(s![.., ..400]), dots.slice(s![.., 7..]));
+    let pair = prepare(left, right, &PrepareOptions::default()).unwrap();
+    assert_eq!(pair.notes, [Note::RangeFound(pair.disparities.clone())]);
+    assert!(pair.disparities.contains(&7) && pair.disparities.count() < 20);
 }
 
 #[test]
@@ -212,8 +224,6 @@ fn tables_in_either_language_rectify_as_the_command_does() {
 
 #[test]
 fn a_sequence_keeps_its_alignment_and_only_widens_its_range() {
-    use horopter::rig::{PrepareOptions, prepare};
-
     let [near, far] = [rig(20, 2), rig(5, 2)].map(|sandbox| {
         ["left.png", "right.png"].map(|name| formats::read_grey(sandbox.path(name)).unwrap())
     });
