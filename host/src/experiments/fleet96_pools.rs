@@ -116,7 +116,7 @@ const FIG14: Experiment = Experiment {
 type Trial = [Vec<(f64, f64)>; 3];
 
 fn trials(run: &Run, shift: Shift) -> Result<Vec<Trial>> {
-    run.trials(0, run.count(300, 60), |seed| {
+    run.trials(0, 300, |seed| {
         let mut trial = tuning(seed, 1.0, shift)?;
         for scale in 1..MODEL.scales.unwrap_or(1) {
             let [.., coarser] = tuning(seed, MODEL.scale_ratio.powi(scale as i32), shift)?;

@@ -3,7 +3,7 @@
 use horopter_core::{Binocular, Complex, Gabor};
 use ndarray::{Array1, Array2};
 
-use crate::experiments::maps::Sweep;
+use crate::experiments::maps::{Sweep, percent};
 use crate::experiments::{argmax, greatest, refine_peak};
 use crate::plot::Panel;
 use crate::stimulus::{Eye, Pattern, Polarity, Stimulus};
@@ -157,6 +157,15 @@ impl<'a> Curves<'a> {
     /// The standard deviation of their location.
     pub fn spread(&self) -> f64 {
         self.peaks.std(0.0)
+    }
+
+    /// The percentage of peaks in the histogram's bin at `disparity`.
+    pub fn near(&self, disparity: f64) -> f64 {
+        percent(
+            self.peaks
+                .iter()
+                .map(|peak| (peak - disparity).abs() <= 0.25),
+        )
     }
 
     /// The greatest response of all.

@@ -53,14 +53,14 @@ pub(super) const FIG2: Experiment = Experiment {
         },
         Claim {
             id: "chen04-fig2-large",
-            measure: "spread of the phase population's peak at 5 px, over the position population's",
+            measure: "phase population's peaks within 0.25 px of 5 px, over the position population's",
             published: Words("similarly unreliable"),
             accept: Accept::Between(0.5, 2.0),
         },
     ],
     simulate: |run| {
         compare(run, Scene::Dots, |phase, position| {
-            phase.spread() / position.spread()
+            phase.near(5.0) / position.near(5.0)
         })
     },
 };
