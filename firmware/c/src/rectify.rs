@@ -4,11 +4,11 @@ use core::ffi::c_void;
 use core::mem::MaybeUninit;
 use core::{ptr, slice};
 
-use horopter_core::{Error, Interpolation, RectifyTable};
+use horopter_core::{Interpolation, RectifyTable};
 
 use crate::{
-    HOROPTER_ERROR_NULL, HOROPTER_ERROR_ROW_ORDER, HOROPTER_ERROR_TABLE, HOROPTER_OK, HOROPTER_ROW,
-    Status, code, place, required, status,
+    HOROPTER_ERROR_LENGTH, HOROPTER_ERROR_NULL, HOROPTER_ERROR_ROW_ORDER, HOROPTER_ERROR_TABLE,
+    HOROPTER_OK, HOROPTER_ROW, Status, place, required, status,
 };
 
 /// A rectifier. It lives in its workspace, and needs no freeing.
@@ -91,18 +91,19 @@ pub unsafe extern "C" fn horopter_rectifier_push(
         if left.is_null() || right.is_null() {
             return Err(HOROPTER_ERROR_NULL);
         }
-        let length = length.min(rectifier.source_width);
+        let width = rectifier.source_width;
+        if length < width {
+            return Err(HOROPTER_ERROR_LENGTH);
+        }
         // SAFETY: neither is null, and the caller vouches for at least this length.
-        let [left, right] =
-            [left, right].map(|view| unsafe { slice::from_raw_parts(view, length) });
-        if y == 0 && length == rectifier.source_width {
+        let [left, right] = [left, right].map(|view| unsafe { slice::from_raw_parts(view, width) });
+        if y == 0 {
             rectifier.inner.reset();
         }
-        match rectifier.inner.push(y, left, right) {
-            Ok(()) => Ok(HOROPTER_OK),
-            Err(Error::Geometry(_)) => Err(HOROPTER_ERROR_ROW_ORDER),
-            Err(error) => Err(code(error)),
-        }
+        let pushed = rectifier.inner.push(y, left, right);
+        pushed
+            .map(|()| HOROPTER_OK)
+            .or(Err(HOROPTER_ERROR_ROW_ORDER))
     })
 }
 
