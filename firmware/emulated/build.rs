@@ -7,7 +7,7 @@ fn main() {
     let out = env::var("OUT_DIR").expect("cargo sets OUT_DIR");
     // In KiB. What the arena leaves of the RAM is the stack.
     let (flash, ram, arena) = match target.split('-').next() {
-        Some("thumbv6m") => (256, 16, 10),
+        Some("thumbv6m") => (256, 16, 9),
         Some("thumbv8m.main") => (512, 512, 480),
         _ => (4096, 4096, 4064),
     };
@@ -20,6 +20,7 @@ fn main() {
             }}"
         );
         fs::write(format!("{out}/memory.x"), memory).unwrap();
+        fs::write(format!("{out}/device.x"), "").unwrap();
         println!("cargo::rustc-link-search={out}");
         println!("cargo::rustc-link-arg=-Tlink.x");
         println!("cargo::rustc-link-arg=-Tdefmt.x");

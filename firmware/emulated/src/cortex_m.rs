@@ -32,6 +32,12 @@ static SAMPLER: Sampler = Sampler {
     interrupts: AtomicU32::new(0),
 };
 
+/// No peripheral interrupts, so the vector table need not have the default's hundreds of entries.
+// SAFETY: this is the name and section that cortex-m-rt asks a device to provide.
+#[unsafe(link_section = ".vector_table.interrupts")]
+#[unsafe(no_mangle)]
+static __INTERRUPTS: [usize; 1] = [0];
+
 /// The length of [`SysTick`], which is in assembly so that this is known.
 const HANDLER_INSTRUCTIONS: u64 = 9;
 

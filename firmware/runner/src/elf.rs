@@ -17,6 +17,10 @@ pub fn build(target: &str, arguments: &[&str]) -> Result<PathBuf> {
         let flags = "target.'cfg(all())'.rustflags=['-Ctarget-cpu=cortex-m55']";
         cargo.args(["--config", flags]);
     }
+    // An M0 has little flash, and its portable loops grow by over half when optimised for speed.
+    if target == Processor::M0.target() {
+        cargo.args(["--config", "profile.release.opt-level='s'"]);
+    }
     tools::run(&mut cargo).map_err(|_| format!("the firmware could not be built for {target}"))?;
     Ok(folder.join(target).join("release"))
 }

@@ -9,7 +9,7 @@ use super::args::{choice, parse_size};
 use super::report;
 
 /// The stack that the matcher stays within on a Cortex-M. `firmware/run test` holds it to this.
-const STACK_BYTES: usize = 5632;
+const STACK_BYTES: usize = 6 * 1024;
 
 /// Show the memory and latency of each preset, and which fit a microcontroller
 #[derive(clap::Args)]
