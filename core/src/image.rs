@@ -81,3 +81,15 @@ impl<'a> Image<'a> {
             .map(move |row| &row[..width])
     }
 }
+
+/// Checks that every view has the `expected` width and height.
+pub(crate) fn check_shapes<'a>(
+    views: impl IntoIterator<Item = Image<'a>>,
+    expected: (usize, usize),
+) -> Result<(), Error> {
+    let mut shapes = views.into_iter().map(|view| (view.width(), view.height()));
+    match shapes.find(|&actual| actual != expected) {
+        Some(actual) => Err(Error::Shape { expected, actual }),
+        None => Ok(()),
+    }
+}

@@ -50,10 +50,11 @@ pub use align::{Aligner, Alignment, Misalignment};
 pub use arch::Backend;
 pub use blank::BlankMask;
 pub use config::{Config, Preset};
-pub use decode::{Decoder, Form, Method, Model, Probe, Readout, Shift};
+pub use decode::{Decoder, Form, Method, Model, Readout, Shift};
 pub use depth::Triangulator;
 pub use energy::{Binocular, Complex};
 pub use error::Error;
+pub use fixed::types::I11F5;
 pub use gabor::{Gabor, GaborFilter, Response};
 pub use image::Image;
 #[cfg(feature = "internals")]

@@ -26,6 +26,7 @@ pub use crosscheck::{Crosscheck, StageError, crosscheck};
 pub use error::{Error, Result};
 pub use evaluate::{Evaluation, Holes, evaluate};
 pub use fill::fill_holes;
+pub use horopter_core;
 pub use horopter_core::{Backend, Form, Method, Model, MotionModel, Preset, Readout, Shift};
 pub use map::DisparityMap;
 pub use matching::{Numeric, Options, disparity};

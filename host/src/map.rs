@@ -8,7 +8,7 @@ use ndarray::Array2;
 pub struct DisparityMap {
     /// `x_left - x_right` in pixels; +∞ where there is no match.
     pub disparity: Array2<f32>,
-    /// From 1 (a guess) to 255 (certain); 0 where there is no match.
+    /// 0 where there is no match, and otherwise up to 255: higher is surer.
     pub confidence: Array2<u8>,
 }
 

@@ -19,6 +19,7 @@ use smooth::Smoother;
 use track::Tracker;
 
 use crate::arena::{Arena, Budget};
+use crate::image::check_shapes;
 use crate::{Config, Error, Image, Number, Real, Row};
 
 pub use model::{Form, Method, Model, Readout, Shift};
@@ -173,6 +174,9 @@ impl<'w, N: Number> Decoder<'w, N> {
     }
 
     /// As [`match_frame`](Self::match_frame), and shows `observer` each [`Probe`] of each row.
+    ///
+    /// This is for the `horopter` crate only, and may change in any release.
+    #[doc(hidden)]
     pub fn trace(
         &mut self,
         left: Image<'_>,
@@ -273,18 +277,6 @@ impl<'w, N: Number> Decoder<'w, N> {
                 searcher.read(layout, work);
             }
         }
-    }
-}
-
-/// Checks that every view has the `expected` width and height.
-pub(crate) fn check_shapes<'a>(
-    views: impl IntoIterator<Item = Image<'a>>,
-    expected: (usize, usize),
-) -> Result<(), Error> {
-    let mut shapes = views.into_iter().map(|view| (view.width(), view.height()));
-    match shapes.find(|&actual| actual != expected) {
-        Some(actual) => Err(Error::Shape { expected, actual }),
-        None => Ok(()),
     }
 }
 

@@ -1,4 +1,4 @@
-//! The matcher's insides, for the `horopter` crate's threads, cross-checks and benchmarks.
+//! The matchers' insides, for the `horopter` crate's threads, cross-checks and benchmarks.
 //!
 //! This is not part of the supported interface: any release may change it.
 
@@ -10,6 +10,7 @@ pub use super::stages::{Finish, Finished, Search, Stages, Survey};
 pub use super::tuning;
 pub use crate::arch::Votes;
 pub use crate::arch::scalar::{Block, Scalar};
+pub use crate::decode::Probe;
 
 use super::plan::Plan;
 use crate::arena::{Arena, Budget};

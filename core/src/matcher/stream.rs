@@ -4,6 +4,7 @@ use super::memory::{Ring, View};
 use super::plan::Plan;
 use super::stages::{Finished, Stages};
 use crate::arena::{Arena, Budget};
+use crate::image::check_shapes;
 use crate::{Backend, Config, Error, Image, Number};
 
 /// One finished row of a map.
@@ -14,7 +15,7 @@ pub struct Row<'a, N: Number> {
     pub y: usize,
     /// The disparity of each pixel of the left view.
     pub disparity: &'a [N::Disparity],
-    /// From 1 (a guess) to 255 (certain); 0 where there is no match.
+    /// 0 where there is no match, and otherwise up to 255: higher is surer.
     pub confidence: &'a [u8],
 }
 
@@ -180,12 +181,7 @@ impl<'w, N: Number> Matcher<'w, N> {
         right: Image<'_>,
         mut sink: impl FnMut(Row<'_, N>),
     ) -> Result<(), Error> {
-        let expected = (self.config.width(), self.config.height());
-        for actual in [left, right].map(|view| (view.width(), view.height())) {
-            if actual != expected {
-                return Err(Error::Shape { expected, actual });
-            }
-        }
+        check_shapes([left, right], (self.config.width(), self.config.height()))?;
         self.reset();
         for step in 0..self.config.height() + self.config.latency_rows() {
             if let Some(row) = self.stages.step(step, [left, right].map(View::Whole)) {

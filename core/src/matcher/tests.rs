@@ -210,15 +210,24 @@ fn negative_range_finds_toed_in_plane() {
 }
 
 #[test]
-fn the_ends_of_the_widest_range_are_found() {
-    for disparity in [-1023_i32, 1023] {
-        let range = (disparity - 9).max(-1023)..=(disparity + 9).min(1023);
-        let pair = Pair::plane((1200, 12), range, Preset::Balanced, disparity);
-        let columns = if disparity > 0 { 1040..1200 } else { 0..160 };
-        assert!(
-            pair.share(&pair.map(), columns, disparity as f32) > 0.95,
-            "{disparity}"
-        );
+fn both_ends_of_the_widest_range_are_found_and_kept_apart() {
+    for &preset in Preset::ALL {
+        let disparity = |y: usize| if y < 16 { 1022 } else { -1022 };
+        let pair = Pair::new((2200, 32), -1023..=1023, preset, |view, x, y| {
+            speckle(x + view * disparity(y), y)
+        });
+        let map = pair.map();
+        assert_eq!(map, pair.whole::<Fixed>(Backend::Portable));
+        for (y, row) in map
+            .chunks(2200)
+            .enumerate()
+            .filter(|(y, _)| !(10..22).contains(y))
+        {
+            let right = row[1040..1160]
+                .iter()
+                .filter(|pixel| (pixel.0 - disparity(y) as f32).abs() <= 0.25);
+            assert!(right.count() > 110, "{preset:?}, row {y}");
+        }
     }
 }
 

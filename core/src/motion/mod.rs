@@ -11,9 +11,9 @@ use cells::Cells;
 
 use crate::arena::{Arena, Budget};
 use crate::decode::bank::MAX_ORIENTATIONS;
-use crate::decode::check_shapes;
 use crate::decode::layout::Reach;
 use crate::decode::readout::{PhaseCells, confidence, peak};
+use crate::image::check_shapes;
 use crate::{Complex, Config, Error, Image, Number, Readout, Real};
 
 pub use model::MotionModel;

@@ -54,7 +54,7 @@ typedef struct horopter_row {
   size_t y;
   // For each pixel of the left view, (x_left - x_right) * 32, or HOROPTER_NO_MATCH.
   const int16_t *disparity;
-  // For each pixel, from 1 (a guess) to 255 (certain); 0 where there is no match.
+  // For each pixel, 0 where there is no match, and otherwise up to 255: higher is surer.
   const uint8_t *confidence;
 } horopter_row;
 

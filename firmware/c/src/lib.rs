@@ -76,7 +76,7 @@ pub struct Row {
     pub y: usize,
     /// For each pixel of the left view, (x_left - x_right) * 32, or HOROPTER_NO_MATCH.
     pub disparity: *const i16,
-    /// For each pixel, from 1 (a guess) to 255 (certain); 0 where there is no match.
+    /// For each pixel, 0 where there is no match, and otherwise up to 255: higher is surer.
     pub confidence: *const u8,
 }
 

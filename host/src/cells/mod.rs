@@ -76,6 +76,7 @@ pub struct Cell {
 
 /// How a cell treats the phase of a stimulus.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Kind {
     /// The rectified sum of two linear fields.
     Simple,

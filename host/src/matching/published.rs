@@ -1,6 +1,7 @@
 //! Running the published decoders.
 
-use horopter_core::{Config, Decoder, Fixed, Float, Image, Number, Probe};
+use horopter_core::internals::Probe;
+use horopter_core::{Config, Decoder, Fixed, Float, Image, Number};
 use ndarray::ArrayView2;
 
 use super::Numeric;

@@ -11,7 +11,8 @@
 //!
 //! The disparity stage is the map.
 
-use horopter_core::{Config, Fixed, Float, Number, Probe, Real};
+use horopter_core::internals::Probe;
+use horopter_core::{Config, Fixed, Float, Number, Real};
 use ndarray::{Array3, ArrayView2};
 
 use super::{Numeric, published};

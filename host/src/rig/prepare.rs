@@ -170,6 +170,8 @@ impl Prepared {
         match &self.seen {
             _ if min.is_some() && max.is_some() => {}
             None => self.notes.push(Note::RangeAssumed(range)),
+            // The one bound given is beyond the scene, which the check of the range goes on to say.
+            Some(seen) if seen.end() < range.start() || seen.start() > range.end() => {}
             seen if *seen != before => self.notes.push(Note::RangeFound(range)),
             _ => {}
         }

@@ -1,5 +1,10 @@
 //! `horopter crosscheck`
 
+use horopter::formats;
+use horopter::ndarray::Array2;
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
 use crate::support::Sandbox;
 
 #[test]
@@ -40,5 +45,23 @@ fn refuses_to_draw_over_an_input() {
     Sandbox::with_plane(3).refuses(
         "crosscheck left.png right.png --picture left.png",
         &["left.png", "input"],
+    );
+}
+
+#[test]
+fn exits_with_1_where_rounding_decides_the_map() {
+    // Between unrelated views every winner is a near tie.
+    let (sandbox, mut random) = (Sandbox::new(), ChaCha8Rng::seed_from_u64(1));
+    for name in ["left.png", "right.png"] {
+        let noise = Array2::from_shape_simple_fn((80, 120), || random.random());
+        formats::write_grey(sandbox.path(name), noise.view()).unwrap();
+    }
+    let output =
+        sandbox.run("crosscheck left.png right.png --min-disparity 0 --max-disparity 99 --json");
+    let report: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+    assert_eq!(output.status.code(), Some(1), "{report}");
+    assert_eq!(
+        [&report["holds"], &report["stages"][3]["holds"]],
+        [false; 2]
     );
 }

@@ -136,6 +136,13 @@ fn generated() -> Vec<(String, Pair, RangeInclusive<i32>)> {
     }
     let mut noise = || flat(0).mapv(|_| 255 * u8::from(rng.random::<bool>()));
     add("unrelated noise", (noise(), noise()), 0..=20);
+    // Neighbours this far apart would wrap round to agreement in 16 bits.
+    let wall = Array2::from_shape_simple_fn((16, 4200), || rng.random::<u8>());
+    let view = |side: usize| {
+        let start = |y| [1022, if y < 8 { 2044 } else { 0 }][side];
+        Array2::from_shape_fn((16, 2100), |(y, x)| wall[[y, x + start(y)]])
+    };
+    add("both ends of the range", (view(0), view(1)), -1023..=1023);
 
     for (name, width, height, range) in [
         ("one pixel", 1, 1, 0..=0),
