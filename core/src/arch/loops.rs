@@ -79,6 +79,8 @@ pub struct Loops<N: Scalar> {
     ),
     /// Moves tallies on by a row, and says how many pixels it has done.
     pub tally: fn(Votes<'_, N>, carries: &[u8], tolerance: i32, Tallies<'_, N>) -> usize,
+    /// Runs a tally along a row and back.
+    pub tally_across: fn(Votes<'_, N>, carries: &[u8], Tallies<'_, N>),
     /// Smooths down the columns, and says how many pixels it has done.
     pub smooth: fn([&[N::Estimate]; TAPS], gate: i32, out: &mut [N::Estimate]) -> usize,
 }

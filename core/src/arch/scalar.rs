@@ -221,7 +221,7 @@ impl Scalar for Fixed {
 
     #[inline(always)]
     fn pixels(estimate: i16) -> i32 {
-        i32::from(estimate).div_euclid(SUBPIXELS)
+        i32::from(estimate) >> SUBPIXELS.ilog2()
     }
 
     #[inline(always)]

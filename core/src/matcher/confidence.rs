@@ -1,7 +1,7 @@
 //! Which pixels have a match, and how far to trust each.
 
 use super::tuning::{LEAST_CONFIDENCE, WEIGHT_PER_CONFIDENCE};
-use crate::arch::Scalar;
+use crate::arch::{Lanes, Scalar};
 
 /// How far ahead a running mean that keeps 3/4 at each step must be fed, to be centred.
 pub const LAG: usize = 3;
@@ -39,27 +39,45 @@ pub fn start(own: &[u16], clarity: &mut [u16]) {
 ///
 /// `ahead` holds the votes of the row [`LAG`] below.
 #[inline(never)]
-pub fn row(ahead: &[u16], clarity: &mut [u16], weights: &[u16], out: &mut [u8]) {
-    for (clarity, &vote) in clarity.iter_mut().zip(ahead) {
-        *clarity = *clarity - *clarity / 4 + vote;
-    }
-    // Times 16, so at most 16 · 101. The columns at either end, where filters overhang and leads
-    // are low, count only once.
-    let ahead = &clarity[LAG.min(clarity.len() - 1)..];
-    let mut mean = 4 * u32::from(ahead[0]);
-    let (out, out_end) = out.split_at_mut(ahead.len());
-    for ((out, &weight), &ahead) in out.iter_mut().zip(weights).zip(ahead) {
-        mean = mean - mean / 4 + u32::from(ahead);
-        *out = rate(mean, weight);
-    }
-    for (out, &weight) in out_end.iter_mut().zip(&weights[ahead.len()..]).take(LAG) {
-        *out = rate(mean, weight);
-    }
+pub fn row<L: Lanes>(
+    lanes: L,
+    ahead: &[u16],
+    clarity: &mut [u16],
+    weights: &[u16],
+    out: &mut [u8],
+) {
+    lanes.run(
+        #[inline(always)]
+        move || {
+            for (clarity, &vote) in clarity.iter_mut().zip(ahead) {
+                *clarity = *clarity - *clarity / 4 + vote;
+            }
+            // Times 16, so at most 16 · 101. The columns at either end, where filters overhang and
+            // leads are low, count only once.
+            let ahead = &clarity[LAG.min(clarity.len() - 1)..];
+            let mut mean = 4 * u32::from(ahead[0]);
+            let (inner, end) = out.split_at_mut(ahead.len());
+            for ((out, &weight), &ahead) in inner.iter_mut().zip(weights).zip(ahead) {
+                mean = mean - mean / 4 + u32::from(ahead);
+                // A wide back end rates the row afterwards, in a loop that vectorises.
+                *out = if L::WIDE {
+                    (mean / 16) as u8
+                } else {
+                    rate(mean / 16, weight)
+                };
+            }
+            let rated = if L::WIDE { 0 } else { ahead.len() };
+            end.fill((mean / 16) as u8);
+            for (out, &weight) in out[rated..].iter_mut().zip(&weights[rated..]) {
+                *out = rate((*out).into(), weight);
+            }
+        },
+    );
 }
 
 #[inline(always)]
-fn rate(mean: u32, weight: u16) -> u8 {
-    let level = (1 + mean / 16 + u32::from(weight / WEIGHT_PER_CONFIDENCE)) as i32;
+fn rate(lead: u32, weight: u16) -> u8 {
+    let level = (1 + lead + u32::from(weight / WEIGHT_PER_CONFIDENCE)) as i32;
     let matched = (weight > 0) & (level >= LEAST_CONFIDENCE as i32);
     core::hint::select_unpredictable(matched, level.clamp(0, 255) as u8, 0)
 }

@@ -124,11 +124,11 @@ pub fn horizontal<L: Lanes>(
 /// Runs both directions at once, so that each hides the other's latency. They pass in the middle:
 /// the first to reach a pixel leaves its half of the pool there, and the second completes it.
 #[inline(always)]
-fn together<L: Lanes>(
+fn together<'a, L: Lanes>(
     lanes: L,
     grid: &Grid,
     blocks: usize,
-    row: Across<'_, L::Number>,
+    row: Across<'a, L::Number>,
     scratch: &mut [Block<L::Number>],
     pooled: &mut [Block<L::Number>],
 ) {
@@ -142,16 +142,13 @@ fn together<L: Lanes>(
             retune::<L::Number>(from_left, list(span - 1), list(span));
             retune::<L::Number>(from_right, list(opposite + 1), list(opposite));
         }
-        let [ahead, behind] =
-            [span, opposite].map(|span| span * SPAN * blocks..(span + 1) * SPAN * blocks);
-        let drive = [
-            &row.cells.drive[ahead.clone()],
-            &row.cells.drive[behind.clone()],
-        ];
-        let vertical = [
-            Some(&row.above[ahead.clone()]),
-            row.below.get(behind.clone()),
-        ];
+        // Slices of a constant length need no checks in the loop.
+        let length = SPAN * blocks;
+        let [ahead, behind] = [span, opposite].map(|span| span * length..(span + 1) * length);
+        let part = |row: &'a [Block<L::Number>], start: usize| &row[start..][..length];
+        let drive = [ahead.start, behind.start].map(|start| part(row.cells.drive, start));
+        let below = (!row.below.is_empty()).then(|| part(row.below, behind.start));
+        let vertical = [Some(part(row.above, ahead.start)), below];
         let jumps = [
             &row.jumps[span * SPAN..][..SPAN],
             &row.jumps[opposite * SPAN + 1..][..SPAN],
@@ -198,8 +195,8 @@ fn together<L: Lanes>(
             (&mut *from_left, &mut *from_right)
         };
         for x in 0..SPAN {
-            visit(0, x, left, pooled_ahead);
-            visit(1, SPAN - 1 - x, right, pooled_behind);
+            visit(0, x, left, &mut pooled_ahead[..length]);
+            visit(1, SPAN - 1 - x, right, &mut pooled_behind[..length]);
         }
         if small {
             load(from_left, &registers[0][..blocks]);

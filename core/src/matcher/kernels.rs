@@ -5,7 +5,7 @@ use super::facilitate::{self, Across, Cells};
 use super::level::Pooled;
 use super::plan::Grid;
 use super::population::{self, Responses};
-use super::{filter, phase, pyramid, select, smooth, vote, winner};
+use super::{confidence, filter, phase, pyramid, select, smooth, vote, winner};
 use crate::arch::{Block, Lanes, Native, Portable, Scalar, TAPS, Tallies, Tuned, Votes, Winner};
 use crate::{Backend, Fixed, Float};
 
@@ -51,6 +51,7 @@ kernels! {
     vote_horizontal(
         votes: Votes<'_, N>, carries: &[u8], out: Tallies<'_, N>
     ) = vote::horizontal;
+    rate(ahead: &[u16], clarity: &mut [u16], weights: &[u16], out: &mut [u8]) = confidence::row;
     smooth(rows: [&[N::Estimate]; TAPS], gate: i32, out: &mut [N::Estimate]) = smooth::row;
 }
 

@@ -94,9 +94,9 @@ pub fn row<L: Lanes<Number = N>, N: Scalar>(
                 row.responses.right,
                 row.grid.right_margin(),
             );
-            // The margins hold every shift and its neighbours.
+            // The margins hold every shift and its neighbours. A fourth pixel makes up a vector.
             let around = |x: usize, shift: i16| -> &[N::Quad] {
-                &right[(margin + x - 1).wrapping_sub(shift as usize)..][..3]
+                &right[(margin + x - 1).wrapping_sub(shift as usize)..][..4]
             };
             if !L::WIDE {
                 for (x, ((&left, &Winner { shift, .. }), estimate)) in
@@ -108,23 +108,27 @@ pub fn row<L: Lanes<Number = N>, N: Scalar>(
                 return;
             }
             // Gathering first leaves a loop that vectorises.
-            let mut gathered = [[N::BLANK; BATCH]; 3];
+            let mut gathered = [[N::BLANK; 4]; BATCH];
             let batches = left.chunks(BATCH).zip(winners.chunks(BATCH));
             for (batch, ((left, winners), estimates)) in
                 batches.zip(estimates.chunks_mut(BATCH)).enumerate()
             {
-                let [before, at, after] = &mut gathered;
-                for (x, winner) in winners.iter().enumerate().take(BATCH) {
-                    let right = around(batch * BATCH + x, winner.shift);
-                    (before[x], at[x], after[x]) = (right[0], right[1], right[2]);
+                for (x, (right, winner)) in (batch * BATCH..).zip(gathered.iter_mut().zip(winners))
+                {
+                    right.copy_from_slice(around(x, winner.shift));
                 }
-                let right = before.iter().zip(&*at).zip(&*after);
-                for ((estimate, (&left, winner)), ((&before, &at), &after)) in estimates
+                for ((estimate, (&left, winner)), right) in estimates
                     .iter_mut()
                     .zip(left.iter().zip(winners))
-                    .zip(right)
+                    .zip(&gathered)
                 {
-                    *estimate = refine(lanes, left, [before, at, after], winner.shift, limits);
+                    *estimate = refine(
+                        lanes,
+                        left,
+                        [right[0], right[1], right[2]],
+                        winner.shift,
+                        limits,
+                    );
                 }
             }
         },

@@ -81,7 +81,7 @@ impl Grid {
         } else {
             0
         };
-        self.right_margin() + self.padded_width() + after + 1
+        self.right_margin() + self.padded_width() + after + 2
     }
 
     pub const fn lookahead(&self) -> Lookahead {

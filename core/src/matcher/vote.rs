@@ -110,6 +110,9 @@ pub fn horizontal<L: Lanes<Number = N>, N: Scalar>(
     carries: &[u8],
     out: Tallies<'_, N>,
 ) {
+    if let Some(loops) = L::LOOPS {
+        return (loops.tally_across)(votes, carries, out);
+    }
     let width = out.estimates.len();
     let (estimates, weights) = (out.estimates, &mut out.weights[..width]);
     let mut running = (votes.estimates[0].into(), 0);

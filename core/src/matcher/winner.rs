@@ -8,6 +8,9 @@ use super::level::Pooled;
 use super::tuning::{GREATEST_VOTE, LEAST_VOTE, TILE_WIDTH};
 use crate::arch::{Block, LANES, Lanes, QUAD, Scalar, Winner};
 
+/// A column that is next to none of an image.
+const NOBODY: u16 = 0xc000;
+
 #[inline(always)]
 fn find<L: Lanes>(lanes: L, pixel: &[Block<L::Number>], shifts: &[Shifts]) -> Winner {
     let peak = peak(lanes, pixel);
@@ -54,7 +57,7 @@ pub fn row<L: Lanes>(lanes: L, row: Pooled<'_, L::Number>, winners: &mut [Winner
 /// `claims` has an entry for each right pixel.
 #[inline(never)]
 pub fn weigh<L: Lanes<Number = N>, N: Scalar>(
-    _: L,
+    lanes: L,
     left: &[N::Quad],
     winners: &[Winner],
     claims: &mut [u32],
@@ -64,16 +67,28 @@ pub fn weigh<L: Lanes<Number = N>, N: Scalar>(
     if let Some(loops) = L::LOOPS {
         return (loops.weigh)(left, winners, claims, weights);
     }
-    // Of equal leads, the nearer surface wins. It is the one further right.
-    for (x, winner) in winners.iter().enumerate() {
-        if let Some(claim) = claims.get_mut(x.wrapping_sub(winner.shift as usize)) {
-            *claim = (*claim).max(u32::from(winner.lead) << 16 | x as u32);
-        }
-    }
-    for (x, ((winner, &left), weight)) in winners.iter().zip(left).zip(weights).enumerate() {
-        let claim = claims.get(x.wrapping_sub(winner.shift as usize));
-        let unopposed = claim.is_some_and(|claim| (x as u32 + 1).wrapping_sub(claim & 0xffff) <= 2);
-        let vote = (winner.lead + LEAST_VOTE).min(GREATEST_VOTE);
-        *weight = select_unpredictable(unopposed & (left != N::BLANK), vote, 0);
-    }
+    lanes.run(
+        #[inline(always)]
+        move || {
+            // Of equal leads, the nearer surface wins. It is the one further right.
+            let seen_at = |x: usize, winner: &Winner| x.wrapping_sub(winner.shift as usize);
+            for (x, winner) in winners.iter().enumerate() {
+                if let Some(claim) = claims.get_mut(seen_at(x, winner)) {
+                    *claim = (*claim).max(u32::from(winner.lead) << 16 | x as u32);
+                }
+            }
+            // Looking the claimants up first, into `weights`, leaves a loop that vectorises.
+            for (x, (winner, claimant)) in winners.iter().zip(&mut *weights).enumerate() {
+                *claimant = claims
+                    .get(seen_at(x, winner))
+                    .map_or(NOBODY, |&claim| claim as u16);
+            }
+            for (x, ((winner, &left), weight)) in winners.iter().zip(left).zip(weights).enumerate()
+            {
+                let unopposed = (x as u16 + 1).wrapping_sub(*weight) <= 2;
+                let vote = (winner.lead + LEAST_VOTE).min(GREATEST_VOTE);
+                *weight = select_unpredictable(unopposed & (left != N::BLANK), vote, 0);
+            }
+        },
+    );
 }

@@ -7,6 +7,7 @@ mod filter;
 mod halfwords;
 mod population;
 mod readout;
+mod vote;
 
 use core::arch::asm;
 
@@ -85,6 +86,7 @@ impl Lanes for ArmDsp {
         rightwards: facilitate::rightwards,
         leftwards: facilitate::leftwards,
         tally: halfwords::tally,
+        tally_across: vote::horizontal,
         smooth: halfwords::smooth,
     });
 

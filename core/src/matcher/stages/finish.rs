@@ -158,7 +158,7 @@ impl<'w, N: Scalar> Finish<'w, N> {
             confidence::start(b.weights.row(0), b.clarity);
         }
         let ahead = b.weights.row((y + confidence::LAG).min(plan.height - 1));
-        confidence::row(ahead, b.clarity, b.working_weights, b.confidence.row_mut(y));
+        kernels.rate(ahead, b.clarity, b.working_weights, b.confidence.row_mut(y));
     }
 
     /// Finishes row `y`.
