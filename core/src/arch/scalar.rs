@@ -32,7 +32,7 @@ pub trait Scalar: Copy + Send + Sync + 'static {
     type Level: Pod + PartialOrd + From<u8> + Into<f32> + Send + Sync;
     /// Four levels, or one pixel's four normalised responses.
     type Quad: Pod + PartialEq + Send + Sync;
-    /// A disparity, in units of 1 / [`SUBPIXELS`] pixel.
+    /// A disparity, in units of 1 / `SUBPIXELS` pixel.
     type Estimate: Pod + Into<Self::Wide> + Send + Sync;
     /// A product of responses, or a sum of estimates.
     type Wide: Copy
@@ -67,7 +67,7 @@ pub trait Scalar: Copy + Send + Sync + 'static {
     /// The nearest whole level.
     fn whole(level: Self::Level) -> u8;
 
-    /// Scales each response by [`AMPLITUDE`] over `pool`, which exceeds the sum of their sizes.
+    /// Scales each response by `AMPLITUDE` over `pool`, which exceeds the sum of their sizes.
     fn normalise(responses: [i32; QUAD], pool: i32, divide: impl Fn(i32, i32) -> i32)
     -> Self::Quad;
 

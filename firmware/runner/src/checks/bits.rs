@@ -52,8 +52,12 @@ fn compare(processor: Processor, tuned: Option<Backend>) -> Result<String> {
     let (mut names, mut cases) = (Vec::new(), Vec::new());
     for (name, pair, range) in &pairs {
         for &preset in Preset::ALL {
-            names.push(name);
-            cases.push(Case::hybrid(pair.clone(), range.clone(), preset));
+            let case = Case::hybrid(pair.clone(), range.clone(), preset);
+            // No emulated machine has room for the accurate preset over the widest range.
+            if case.workspace_bytes()? < 4 << 20 {
+                names.push(name);
+                cases.push(case);
+            }
         }
     }
 
